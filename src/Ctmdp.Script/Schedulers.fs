@@ -13,6 +13,12 @@ module Axis =
     let unordered (variable: Variable) : Axis =
         Axis.Unordered(variable.Name, variable.ValueNames.Count)
 
+    /// Scores that are linear between these values of a variable, and go on as they do between the last two.
+    let linear (variable: Variable) (centres: float list) : Axis = Axis.Linear(variable.Name, centres)
+
+    /// The same along something that a model observes.
+    let linearObserved (observation: Observation) (centres: float list) : Axis = Axis.Linear(observation.Name, centres)
+
     /// Evenly spaced kernels along something that a model observes.
     let alongObserved (observation: Observation) (low: float, high: float) (count: int) : Axis =
         Axis.Even(observation.Name, low, high, count)

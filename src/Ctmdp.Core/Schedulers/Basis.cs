@@ -10,10 +10,17 @@ public sealed record Basis
     public Basis(IEnumerable<IEnumerable<Axis>> grids)
     {
         Grids = [.. grids.Select(grid => grid.ToValueList())];
-        var size = Grids.Sum(grid => grid.Aggregate(1.0, (product, axis) => product * axis.Centres.Count));
+        var size = Grids.Sum(SizeOf);
         Require.That(size >= 1, "A basis needs at least one grid.");
         CheckWeights(size);
         Size = (int)size;
+        var firstKernels = new int[Grids.Count];
+        for (var grid = 1; grid < Grids.Count; grid++)
+        {
+            firstKernels[grid] = firstKernels[grid - 1] + (int)SizeOf(Grids[grid - 1]);
+        }
+
+        FirstKernels = [.. firstKernels];
     }
 
     /// <summary>The grids, each a list of axes.</summary>
@@ -21,6 +28,11 @@ public sealed record Basis
 
     /// <summary>The number of kernels.</summary>
     public int Size { get; }
+
+    /// <summary>The number of each grid's first kernel.</summary>
+    internal ValueList<int> FirstKernels { get; }
+
+    internal bool HasLinearAxis => Grids.Any(grid => grid.Any(axis => axis.IsLinear));
 
     internal IEnumerable<string> Variables =>
         Grids.SelectMany(grid => grid).Select(axis => axis.Variable).OfType<string>().Distinct();
@@ -40,6 +52,9 @@ public sealed record Basis
         return Invariant($"{Size} kernels in a grid of {string.Join(" x ", axes)}");
     }
 
+    internal static double SizeOf(ValueList<Axis> grid) =>
+        grid.Aggregate(1.0, (product, axis) => product * axis.Centres.Count);
+
     internal static void CheckWeights(double count) =>
         Require.That(
             count <= Limits.KernelWeights,
@@ -51,26 +66,29 @@ public sealed record Basis
     internal double[] Kernels(Func<string, double> valueOf, double time)
     {
         var kernels = new double[Size];
-        var rest = kernels.AsSpan();
-        foreach (var grid in Grids)
+        foreach (var (kernel, value) in Terms(valueOf, time).All)
         {
-            var count = 1;
-            rest[0] = 1;
-            foreach (var axis in grid)
-            {
-                var factors = axis.Factors(axis.Variable is null ? time : valueOf(axis.Variable));
-                count *= factors.Length;
-
-                // Downwards, so that each product so far is read before it is overwritten.
-                for (var k = count - 1; k >= 0; k--)
-                {
-                    rest[k] = rest[k / factors.Length] * factors[k % factors.Length];
-                }
-            }
-
-            rest = rest[count..];
+            kernels[kernel] = value;
         }
 
         return kernels;
+    }
+
+    /// <summary>The same without the kernels that their axes' kind makes 0, and without their cost.</summary>
+    internal KernelTerms Terms(Func<string, double> valueOf, double time)
+    {
+        var terms = new KernelTerms(Axis.MostLocalFactors * Grids.Count);
+        for (var grid = 0; grid < Grids.Count; grid++)
+        {
+            terms.BeginGrid();
+            foreach (var axis in Grids[grid].Span)
+            {
+                terms.Extend(axis, axis.Variable is null ? time : valueOf(axis.Variable));
+            }
+
+            terms.EndGrid(FirstKernels[grid]);
+        }
+
+        return terms;
     }
 }

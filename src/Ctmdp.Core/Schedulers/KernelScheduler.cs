@@ -2,7 +2,7 @@ namespace Ctmdp;
 
 /// <summary>
 /// A soft-max over the enabled actions, or one over the allowed values of each control. Each is scored by a weighted
-/// sum of Gaussian kernels in what is observed and in time.
+/// sum of kernels in what is observed and in time.
 /// </summary>
 public sealed record KernelScheduler : StandaloneScheduler
 {
@@ -36,6 +36,7 @@ public sealed record KernelScheduler : StandaloneScheduler
             Weights.Count == Actions.Count,
             Invariant($"There are {Actions.Count} actions, but {Weights.Count} weight vectors.")
         );
+        var largest = basis.HasLinearAxis ? Limits.LinearWeight : Limits.Weight;
         foreach (var (action, vector) in Actions.Zip(Weights))
         {
             Require.That(
@@ -43,8 +44,8 @@ public sealed record KernelScheduler : StandaloneScheduler
                 Invariant($"'{action}' has {vector.Count} weights, but the basis has {basis.Size} kernels.")
             );
             Require.That(
-                vector.All(weight => Math.Abs(weight) <= Limits.Weight),
-                Invariant($"The weights of '{action}' must be numbers within ±{Limits.Weight}.")
+                vector.All(weight => Math.Abs(weight) <= largest),
+                Invariant($"The weights of '{action}' must be numbers within ±{largest}.")
             );
         }
     }
@@ -74,10 +75,10 @@ public sealed record KernelScheduler : StandaloneScheduler
         var readers = Variables.Zip(inputs).ToDictionary();
         return (state, time, enabled, weights) =>
         {
-            var kernels = Basis.Kernels(name => readers[name](state), time);
+            var kernels = Basis.Terms(name => readers[name](state), time);
             for (var a = 0; a < weights.Length; a++)
             {
-                weights[a] = enabled[a] ? Vectors.Dot(vectors[a].Span, kernels) : double.NegativeInfinity;
+                weights[a] = enabled[a] ? kernels.Dot(vectors[a].Span) : double.NegativeInfinity;
             }
 
             Exponentiate(weights);

@@ -95,7 +95,12 @@ internal sealed record LearningJob(string Model, string Property, string Setting
 
     private static string AxisText(Axis axis)
     {
-        var kind = axis.IsUnordered ? "unordered " : "";
+        var kind = axis.Kind switch
+        {
+            AxisKind.Unordered => "unordered ",
+            AxisKind.Linear => "linear ",
+            _ => "",
+        };
         return kind + Quote(axis.Variable) + List([axis.Width, .. axis.Centres]);
     }
 }

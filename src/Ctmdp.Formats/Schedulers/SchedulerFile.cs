@@ -8,8 +8,8 @@ public static class SchedulerFile
 {
     internal const string Format = "ctmdp-scheduler";
 
-    /// <summary>The version that adds controls, named values and unordered axes.</summary>
-    internal const int Version = 2;
+    /// <summary>The latest version, which adds linear axes.</summary>
+    internal const int Version = 3;
 
     /// <summary>Writes the file whole or not at all.</summary>
     public static void Save(StandaloneScheduler scheduler, string path) =>
@@ -98,8 +98,9 @@ public static class SchedulerFile
             {
                 "time" => new Axis(null, axis["centres"].Numbers, axis["width"].Number),
                 "variable" => new Axis(axis["name"].Text, axis["centres"].Numbers, axis["width"].Number),
+                "linear" => Axis.Linear(axis["name"].Text, axis["centres"].Numbers),
                 "values" => Axis.Unordered(axis["name"].Text, axis["count"].Whole),
-                _ => throw along.Error("Expected \"time\", \"variable\" or \"values\"."),
+                _ => throw along.Error("Expected \"time\", \"variable\", \"linear\" or \"values\"."),
             }
         );
     }

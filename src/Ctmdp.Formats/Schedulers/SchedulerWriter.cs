@@ -7,6 +7,9 @@ internal static class SchedulerWriter
 {
     private const int FirstVersion = 1;
 
+    /// <summary>The version that adds controls, named values and unordered axes.</summary>
+    private const int ControlsVersion = 2;
+
     public static void Write(StandaloneScheduler scheduler, TextWriter writer)
     {
         writer.Write($"{{\n  \"format\": \"{Format}\"");
@@ -30,10 +33,15 @@ internal static class SchedulerWriter
     /// <summary>The lowest version that holds the scheduler, so that older releases read all that they can.</summary>
     private static int VersionFor(StandaloneScheduler scheduler)
     {
+        if (scheduler is KernelScheduler { Basis.HasLinearAxis: true })
+        {
+            return SchedulerFile.Version;
+        }
+
         var hasNames = scheduler.Signature.Namings.Any(naming => naming.IsNamed);
         var hasUnorderedAxis =
             scheduler is KernelScheduler kernels && kernels.Basis.Grids.Any(grid => grid.Any(axis => axis.IsUnordered));
-        return scheduler.Controls.Count > 0 || hasNames || hasUnorderedAxis ? SchedulerFile.Version : FirstVersion;
+        return scheduler.Controls.Count > 0 || hasNames || hasUnorderedAxis ? ControlsVersion : FirstVersion;
     }
 
     private static void WriteSignature(TextWriter writer, Signature signature)
@@ -94,6 +102,11 @@ internal static class SchedulerWriter
             return Invariant(
                 $"{{\"along\": \"values\", \"name\": {Quote(axis.Variable)}, \"count\": {axis.Centres.Count}}}"
             );
+        }
+
+        if (axis.IsLinear)
+        {
+            return $"{{\"along\": \"linear\", \"name\": {Quote(axis.Variable)}, \"centres\": {List(axis.Centres)}}}";
         }
 
         var along = axis.Variable is null ? "\"time\"" : $"\"variable\", \"name\": {Quote(axis.Variable)}";

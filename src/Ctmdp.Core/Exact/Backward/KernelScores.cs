@@ -50,20 +50,19 @@ internal sealed class KernelScores
     public double[] SumsIn(double[] state)
     {
         var sums = new double[system.Options.Count * factors.Length];
-        var first = 0;
-        foreach (var grid in scheduler.Basis.Grids)
+        var terms = new KernelTerms();
+        foreach (var (grid, firstKernel) in scheduler.Basis.Grids.Zip(scheduler.Basis.FirstKernels))
         {
-            var kernels = Separated(grid, state);
+            ListStateParts(grid, state, terms);
+            var time = TimePartOf(grid);
             for (var option = 0; option < system.Options.Count; option++)
             {
-                var own = weights.AsSpan((option * scheduler.Basis.Size) + first);
-                for (var k = 0; k < kernels.Length; k++)
+                var own = weights.AsSpan((option * scheduler.Basis.Size) + firstKernel);
+                foreach (var (kernel, ofState) in terms.All)
                 {
-                    sums[(option * factors.Length) + kernels[k].Factor] += own[k] * kernels[k].OfState;
+                    sums[(option * factors.Length) + time.FactorOf(kernel)] += own[kernel] * ofState;
                 }
             }
-
-            first += kernels.Length;
         }
 
         return sums;
@@ -93,27 +92,39 @@ internal sealed class KernelScores
         }
     }
 
-    /// <summary>
-    /// Each kernel of a grid as a number that depends on the state, and the place of its factor in time.
-    /// </summary>
-    private (double OfState, int Factor)[] Separated(ValueList<Axis> grid, double[] state)
+    /// <summary>Lists a grid's kernels with 1 in place of their factors in time.</summary>
+    private void ListStateParts(ValueList<Axis> grid, double[] state, KernelTerms terms)
     {
-        (double OfState, int Factor)[] kernels = [(1, 0)];
+        terms.Clear();
+        terms.BeginGrid();
         foreach (var axis in grid)
         {
-            var count = axis.Centres.Count;
-            var own = axis.Variable is null ? null : axis.Factors(observations[axis.Variable](state));
-            var firstFactor = 1 + timeAxes.TakeWhile(other => other != axis).Sum(other => other.Centres.Count);
-            var longer = new (double, int)[kernels.Length * count];
-            for (var k = 0; k < longer.Length; k++)
+            if (axis.Variable is null)
             {
-                var (ofState, factor) = kernels[k / count];
-                longer[k] = own is null ? (ofState, firstFactor + (k % count)) : (ofState * own[k % count], factor);
+                terms.Extend(axis, first: 0, [.. axis.Centres.Select(_ => 1.0)]);
             }
+            else
+            {
+                terms.Extend(axis, observations[axis.Variable](state));
+            }
+        }
+    }
 
-            kernels = longer;
+    private TimePart TimePartOf(ValueList<Axis> grid)
+    {
+        if (grid.FirstOrDefault(axis => axis.Variable is null) is not { } time)
+        {
+            return new TimePart(FirstFactor: 0, Count: 1, Stride: 1);
         }
 
-        return kernels;
+        var firstFactor = 1 + timeAxes.TakeWhile(other => other != time).Sum(other => other.Centres.Count);
+        var stride = Basis.SizeOf([.. grid.Skip(grid.IndexOf(time) + 1)]);
+        return new TimePart(firstFactor, time.Centres.Count, (int)stride);
+    }
+
+    /// <summary>Where a grid's factors in time are, and how many of its kernels in a row share one.</summary>
+    private readonly record struct TimePart(int FirstFactor, int Count, int Stride)
+    {
+        public int FactorOf(int kernel) => FirstFactor + (kernel / Stride % Count);
     }
 }

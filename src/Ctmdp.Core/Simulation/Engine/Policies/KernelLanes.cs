@@ -37,13 +37,19 @@ internal sealed unsafe class KernelLanes<T> : IDisposable
         foreach (var axis in layout.Axes)
         {
             var input = source + (inputRows[axis.Input] * Lanes);
-            if (axis.IsUnordered)
+            if (axis.Kind == AxisKind.Unordered)
             {
                 Match(axis, input);
                 continue;
             }
 
             Locate(axis, input);
+            if (axis.Kind == AxisKind.Linear)
+            {
+                Interpolate(axis);
+                continue;
+            }
+
             var stretch = (int)(WidthsPerStretch * axis.Width);
             for (var first = 0; first < axis.Count; first += stretch)
             {
@@ -112,6 +118,31 @@ internal sealed unsafe class KernelLanes<T> : IDisposable
                 var isEqual = T.LessOrEqual(value, own) & T.LessOrEqual(own, value);
                 (isEqual & T.Of(1)).Store(factors + i);
             }
+        }
+    }
+
+    /// <summary>The factors of a linear axis, from positions that go on past the last centre.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Interpolate(KernelLayout.AxisRows axis)
+    {
+        var factors = frame[axis.FirstRow];
+        var one = T.Of(1);
+        for (nint i = 0; i < Lanes; i += T.Count)
+        {
+            // A kernel is the share passed of the segment before its centre, less that of the segment after.
+            var ahead = T.Load(position + i);
+            var before = one;
+            var row = factors + i;
+            for (var segment = 1; segment < axis.Count; segment++, row += Lanes)
+            {
+                var begun = T.Max(ahead, default);
+                var passed = segment == axis.Count - 1 ? begun : T.Min(begun, one);
+                (before - passed).Store(row);
+                before = passed;
+                ahead -= one;
+            }
+
+            before.Store(row);
         }
     }
 

@@ -13,11 +13,14 @@ internal sealed class KernelLayout
     private static readonly Range NoAxes = new(Ones, 1);
 
     public KernelLayout(Basis basis)
+        : this(basis.Grids, [.. basis.Variables]) { }
+
+    /// <summary>A layout for some of a basis's grids, with the inputs of them all.</summary>
+    public KernelLayout(ValueList<ValueList<Axis>> basis, ValueList<string> inputs)
     {
-        Inputs = [.. basis.Variables];
-        Size = basis.Size;
+        Inputs = inputs;
         var axes = new Dictionary<Axis, Range>();
-        foreach (var axis in basis.Grids.SelectMany(grid => grid).Distinct())
+        foreach (var axis in basis.SelectMany(grid => grid).Distinct())
         {
             axes[axis] = Allocate(axis.Centres.Count);
         }
@@ -25,7 +28,7 @@ internal sealed class KernelLayout
         var products = new List<Product>();
         var grids = new List<Grid>();
         var firstKernel = 0;
-        foreach (var grid in basis.Grids)
+        foreach (var grid in basis)
         {
             var outer = MultiplyOut([.. grid.SkipLast(2).Select(axis => axes[axis])], products);
             var middle = grid.Count < 2 ? NoAxes : axes[grid[^2]];
@@ -34,6 +37,7 @@ internal sealed class KernelLayout
             firstKernel += outer.Count * middle.Count * inner.Count;
         }
 
+        Size = firstKernel;
         Axes = [.. axes.Select(pair => new AxisRows(pair.Key, InputOf(pair.Key), pair.Value.First))];
         Products = [.. products];
         Grids = [.. grids];
@@ -107,7 +111,7 @@ internal sealed class KernelLayout
 
         public int FirstRow => firstRow;
 
-        public bool IsUnordered { get; } = axis.IsUnordered;
+        public AxisKind Kind { get; } = axis.Kind;
 
         public double Width { get; } = axis.Width;
 
@@ -116,7 +120,7 @@ internal sealed class KernelLayout
         /// <summary>By how much the ratio of neighbouring kernels shrinks from one to the next.</summary>
         public double Shrink { get; } = LaneMath<Portable>.ExpOf(-1 / (axis.Width * axis.Width));
 
-        /// <summary>The stretches between centres. Evenly spaced centres make one.</summary>
+        /// <summary>The stretches between centres. Evenly spaced Gaussian kernels make one.</summary>
         public Piece[] Pieces { get; } = PiecesOf(axis);
 
         private static Piece[] PiecesOf(Axis axis)
@@ -130,7 +134,13 @@ internal sealed class KernelLayout
                 return [new Piece(low, high, (centres.Count - 1) / (high - low))];
             }
 
-            return [.. centres.Zip(centres.Skip(1), (from, to) => new Piece(from, to, 1 / (to - from)))];
+            Piece[] pieces = [.. centres.Zip(centres.Skip(1), (from, to) => new Piece(from, to, 1 / (to - from)))];
+            if (axis.IsLinear && pieces is [.., var last])
+            {
+                pieces[^1] = last with { High = last.Low + (Limits.LinearReach * (last.High - last.Low)) };
+            }
+
+            return pieces;
         }
     }
 }

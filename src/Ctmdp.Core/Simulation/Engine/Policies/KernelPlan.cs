@@ -13,6 +13,9 @@ internal sealed class KernelPlan
         HasControls = system.Controls.Count > 0;
         Choices = [.. system.Choices];
         Differences = DifferencesOf(scheduler.Flatten(system.Options), Choices, Layout.Size);
+        Lookup = new GridLookup(scheduler.Basis, Layout.Inputs);
+        var hasLookups = scheduler.Basis.Grids.Any(GridLookup.Suits);
+        Summed = hasLookups ? WithoutLookups(scheduler.Basis) : new Part(Layout, Differences);
     }
 
     public KernelLayout Layout { get; }
@@ -31,6 +34,12 @@ internal sealed class KernelPlan
     /// </summary>
     public double[] Differences { get; }
 
+    /// <summary>The grids whose kernels are looked up.</summary>
+    public GridLookup Lookup { get; }
+
+    /// <summary>The other grids, which vectors sum.</summary>
+    public Part Summed { get; }
+
     /// <summary>The <see cref="Differences"/> of any weights.</summary>
     public static double[] DifferencesOf(double[] weights, Choice[] choices, int kernels)
     {
@@ -46,4 +55,22 @@ internal sealed class KernelPlan
 
         return differences;
     }
+
+    private Part WithoutLookups(Basis basis)
+    {
+        var kept = basis.Grids.Zip(basis.FirstKernels).Where(pair => !GridLookup.Suits(pair.First)).ToList();
+        var differences = new List<double>();
+        for (var option = 0; option < Differences.Length; option += basis.Size)
+        {
+            foreach (var (grid, firstKernel) in kept)
+            {
+                differences.AddRange(Differences.AsSpan(option + firstKernel, (int)Basis.SizeOf(grid)));
+            }
+        }
+
+        return new Part(new KernelLayout([.. kept.Select(pair => pair.First)], Layout.Inputs), [.. differences]);
+    }
+
+    /// <summary>Some of the grids, and the <see cref="KernelPlan.Differences"/> for their kernels.</summary>
+    public sealed record Part(KernelLayout Layout, double[] Differences);
 }

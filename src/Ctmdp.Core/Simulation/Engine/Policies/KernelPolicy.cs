@@ -19,7 +19,8 @@ internal sealed unsafe class KernelPolicy<T>(Frame frame, Rows rows, KernelPlan 
     /// </summary>
     private const int MostPacked = Lanes / 2;
 
-    private readonly KernelLanes<T> kernels = new(table?.TimeLayout ?? plan.Layout);
+    private readonly KernelLanes<T> kernels = new(table?.TimeLayout ?? plan.Summed.Layout);
+    private readonly KernelTerms terms = new();
     private readonly Points everyLane = new(frame, plan.InputRows, Lanes);
     private readonly int[] timeRow = new int[1];
     private readonly int[] packedRows = [.. Enumerable.Range(0, plan.InputRows.Length)];
@@ -130,10 +131,12 @@ internal sealed unsafe class KernelPolicy<T>(Frame frame, Rows rows, KernelPlan 
         }
 
         kernels.MoveTo(points.Frame.Start, points.Rows);
-        fixed (double* weights = plan.Differences)
+        fixed (double* weights = plan.Summed.Differences)
         {
             kernels.AddSums(weights, options, scores, points.Lanes);
         }
+
+        plan.Lookup.AddSums(points, plan.Differences, options, scores, terms);
     }
 
     // With two options the first one's weight can stay 1, which saves an exponential.

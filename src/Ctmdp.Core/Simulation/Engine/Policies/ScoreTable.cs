@@ -49,6 +49,12 @@ internal sealed unsafe class ScoreTable
     public static ScoreTable? IfFaster<T>(KernelScheduler scheduler, KernelPlan plan, long runs)
         where T : unmanaged, ILanes<T>
     {
+        // Scores go on changing past the last centre of a linear axis, so no table holds them all.
+        if (scheduler.Basis.HasLinearAxis)
+        {
+            return null;
+        }
+
         var timeAxes = scheduler.Basis.Grids.SelectMany(grid => grid).Where(axis => axis.Variable is null).Distinct();
         if (!plan.HasWholeInputs || plan.Layout.Products.Length > 0 || timeAxes.ToList() is not [var time])
         {
