@@ -16,9 +16,21 @@ type Stage =
 /// What the commands that read a model share. Making one checks the outputs and reads the model.
 type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: CancellationToken) =
     let mostThreads = 4096L
+    let shortestLimit = 0.001
 
     // A chosen seed is short enough to type again.
     let chosenSeedLimit = 1_000_000_000L
+
+    let limitOf (seconds: float) =
+        let most = Ctmdp.TimeLimit.Longest.TotalSeconds
+
+        if not (seconds >= shortestLimit && seconds <= most) then
+            Text.wrong $"--time-limit is {seconds}, but must be from {shortestLimit} to {most:N0} seconds."
+
+        Ctmdp.TimeLimit(TimeSpan.FromSeconds seconds, TimeProvider.System)
+
+    // It starts before the model is read, which counts too.
+    let limit = call.Number "time-limit" |> Option.map limitOf
 
     let confidence = defaultArg (call.Number "confidence") 0.95
     let isLeader = cluster |> Option.forall (fun ranks -> ranks.Rank = 0)
@@ -118,6 +130,7 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
             Text.wrong "--report needs a property with a deadline."
 
     member _.ReportPath: string option = reportPath
+    member _.Limit: TimeLimit option = limit
     member _.Seed: Seed = seed
     member _.Confidence: float = confidence
     member _.Options: RunOptions = options

@@ -3,6 +3,7 @@ module Ctmdp.Cli.Learn
 
 open System
 open System.IO
+open System.Threading
 open System.Threading.Tasks
 open Ctmdp
 open Ctmdp.Formats
@@ -25,6 +26,21 @@ let private rescue (job: Job) (state: LearningState) : unit =
     if job.Call.Has "checkpoint" then
         Console.Error.WriteLine "The checkpoint is saved. Run the same command again to go on."
 
+let private cutShort (job: Job) (final: LearningState) : Output =
+    let remedy =
+        if job.Call.Has "checkpoint" then
+            "; run the command again to go on"
+        else
+            ""
+
+    let reason =
+        if final.IsCutShort then
+            "by the time limit" + remedy
+        else
+            "before the time limit"
+
+    Output.field "cutShort" (Truth final.IsCutShort) + Output.line "stopped" reason
+
 let private describe (job: Job) (final: LearningState) : Output =
     let advice =
         match final.Advice with
@@ -36,20 +52,38 @@ let private describe (job: Job) (final: LearningState) : Output =
     Output.whole "learningRuns" "learning runs" final.Runs
     + Output.field "learningEvents" (Whole final.Events)
     + Output.seed job.Seed
+    + (job.Limit |> Output.optional (fun _ -> cutShort job final))
     + advice
 
-/// The optimum, found beside the learner so that nobody waits for it.
-let private optimumIfCheap (job: Job) : Task<Solution option> =
+/// The share of a time limit, less that of a report, that goes to learning. The rest is for the evaluation.
+let private learningShare = 0.8
+
+/// What is left of a time limit, less what a report needs: a tenth of it all, or two seconds if that is no more than half.
+let private beforeReport (job: Job) (limit: TimeLimit) : TimeLimit =
+    let seconds = limit.Length.TotalSeconds
+    let reportShare = max 0.1 (min 0.5 (2.0 / seconds))
+    limit.Part(if job.ReportPath.IsSome then 1.0 - reportShare else 1.0)
+
+/// The optimum, found beside the learner so that nobody waits for it. It is given up when its time has passed.
+let private optimumIfCheap (job: Job) (limit: TimeLimit option) : Task<Solution option> =
     let problem = job.Problem
-    let options = RunOptions(Threads = 1, Cancellation = job.Options.Cancellation)
+    let hasOneThread = job.Options.Threads = Nullable 1
+
+    // With one thread, the learner has to wait.
+    let share = if hasOneThread then 0.1 else learningShare
 
     let solve () =
-        if job.IsLeader then
-            Option.ofObj (Solver.SolveIfCheap(problem, options))
-        else
+        use alarm = CancellationTokenSource.CreateLinkedTokenSource job.Options.Cancellation
+        limit |> Option.iter (fun whole -> alarm.CancelAfter(whole.Left * share))
+
+        try
+            Option.ofObj (Solver.SolveIfCheap(problem, RunOptions(Threads = 1, Cancellation = alarm.Token)))
+        with :? OperationCanceledException when not job.Options.Cancellation.IsCancellationRequested ->
             None
 
-    if job.Options.Threads = Nullable 1 then
+    if not job.IsLeader then
+        Task.FromResult None
+    elif hasOneThread then
         Task.FromResult(solve ())
     else
         Task.Factory.StartNew(solve, TaskCreationOptions.LongRunning)
@@ -89,8 +123,10 @@ let private answer (job: Job) (estimate: Estimate) : Output =
     Answers.estimated job.Query job.Confidence learned + note
 
 /// The learned scheduler's value on fresh runs, and the model's rules on the same runs.
-let private evaluate (job: Job) (runs: int64) (learned: Scheduler) : Estimate * Output =
+let private evaluate (job: Job) (runsFor: Scheduler list -> int64) (learned: Scheduler) : Estimate * Output =
     let alone () =
+        let runs = runsFor [ learned ]
+
         Progress.show "Evaluating" (fun report ->
             Estimator.ByRuns(job.Problem, learned, runs, job.Seed, job.Confidence, job.Watched report))
 
@@ -98,8 +134,8 @@ let private evaluate (job: Job) (runs: int64) (learned: Scheduler) : Estimate * 
         alone (), Output.empty
     else
         try
-            let results =
-                Compare.onCommonRuns job runs (("learned", learned) :: Schedulers.named job.File.Rules)
+            let entrants = ("learned", learned) :: Schedulers.named job.File.Rules
+            let results = Compare.onCommonRuns job (runsFor (List.map snd entrants)) entrants
 
             results[0].Estimate, Compare.describe job "rules" 1 results
         with :? ModelException as fault when not (job.Call.Has "mpi") ->
@@ -108,16 +144,35 @@ let private evaluate (job: Job) (runs: int64) (learned: Scheduler) : Estimate * 
             Console.Error.WriteLine $"The model's rules could not be compared. {fault.Message}"
             estimate, Output.empty
 
+/// The runs of each scheduler in the evaluation. The option is read at once, so that a wrong one costs no work.
+let private evaluationRuns (job: Job) (limit: TimeLimit option) : Scheduler list -> int64 =
+    match job.Call.Runs "evaluation-runs", limit with
+    | Some given, _ -> fun _ -> given
+    | None, None -> fun _ -> 100_000L
+    | None, Some time ->
+        fun schedulers -> time.RunsToEvaluate(job.Problem, schedulers, job.Seed, job.Confidence, job.Options)
+
+let private steps (job: Job) (method: LearningMethod) (limit: TimeLimit option) : LearningState seq =
+    match job.Call.Find "checkpoint", limit with
+    | Some path, Some time -> Checkpoint(path).StepsWithin(job.Problem, method, job.Seed, time, job.Options)
+    | Some path, None -> Checkpoint(path).Steps(job.Problem, method, job.Seed, job.Options)
+    | None, Some time -> Learner.StepsWithin(job.Problem, method, job.Seed, time, job.Options)
+    | None, None -> Learner.Steps(job.Problem, method, job.Seed, job.Options)
+
+/// The share of learning that is done, by the budget or the time limit that is nearer its end.
+let private shareDone (budget: int64 option) (limit: TimeLimit option) (state: LearningState) : float option =
+    let ofRuns = budget |> Option.map (fun runs -> float state.Runs / float runs)
+    let ofTime = limit |> Option.map (fun time -> 1.0 - time.Left / time.Length)
+    max ofRuns (ofTime |> Option.filter Double.IsFinite)
+
 let run (job: Job) : Output =
     let method = Methods.chosen job
-    let evaluationRuns = defaultArg (job.Call.Runs "evaluation-runs") 100_000L
+    let limit = job.Limit |> Option.map (beforeReport job)
+    let learningLimit = limit |> Option.map _.Part(learningShare)
+    let runsFor = evaluationRuns job limit
     let budget = job.Call.Runs "runs"
     let latest: LearningState option ref = ref None
-
-    let states =
-        match job.Call.Find "checkpoint" with
-        | Some path -> Checkpoint(path).Steps(job.Problem, method, job.Seed, job.Options)
-        | None -> Learner.Steps(job.Problem, method, job.Seed, job.Options)
+    let states = steps job method learningLimit
 
     let learn (report: Progress.Report) =
         for state in states do
@@ -127,18 +182,17 @@ let run (job: Job) : Output =
             latest.Value <- Some state
             Signals.waitForSaving ()
 
-            let share = budget |> Option.map (fun runs -> float state.Runs / float runs)
-            report share (string<LearningState> state)
+            report (shareDone budget learningLimit state) (string<LearningState> state)
 
         latest.Value.Value
 
     try
-        let solving = optimumIfCheap job
+        let solving = optimumIfCheap job limit
         let clock = Diagnostics.Stopwatch.StartNew()
         let final = Progress.show "Learning" learn
         let learningTime = Output.field "learningSeconds" (Real clock.Elapsed.TotalSeconds)
         let saved = Saving.scheduler job final.Scheduler
-        let estimate, rules = evaluate job evaluationRuns final.Scheduler
+        let estimate, rules = evaluate job runsFor final.Scheduler
         let optimum = solving.GetAwaiter().GetResult()
 
         let findings =

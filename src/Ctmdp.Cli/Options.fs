@@ -15,6 +15,7 @@ type Flag =
     | Scheduler of scheduler: string
     | [<Unique>] Runs of n: string
     | [<Unique; CustomCommandLine "--evaluation-runs">] EvaluationRuns of n: string
+    | [<Unique; CustomCommandLine "--time-limit">] TimeLimit of seconds: string
     | [<Unique>] Width of w: string
     | Exact
     | Late
@@ -50,6 +51,7 @@ type Flag =
             | Scheduler _ -> "uniform (default), a rule, an action, or a file of a scheduler or of rules"
             | Runs _ -> "the number of runs; for learn, the budget"
             | EvaluationRuns _ -> "the fresh runs behind the reported value (default 100000)"
+            | TimeLimit _ -> "the best that fits in this time, evaluation included"
             | Width _ -> "simulate until the whole interval is no wider than this"
             | Exact -> "solve the equations instead of simulating"
             | Late -> "let the scheduler change its action between transitions"
@@ -93,6 +95,7 @@ module Commands =
               [ "method"
                 "init"
                 "runs"
+                "time-limit"
                 "kernels"
                 "evaluation-runs"
                 "out"
@@ -103,7 +106,8 @@ module Commands =
               @ simulating
             Examples =
               [ "sis.ctmdp --out sis.json --report sis.html"
-                "sis.ctmdp --method paper --init random --seed 1" ] }
+                "sis.ctmdp --method paper --init random --seed 1"
+                "regions.ctmdp --time-limit 60 --checkpoint regions.state" ] }
           { Name = "evaluate"
             Subject = "MODEL"
             Summary = "The value of one scheduler"

@@ -56,6 +56,7 @@ let report (job: Job) (found: Findings) : Output =
                 Value = found.Worth,
                 Optimum = Option.toObj found.Optimum,
                 Curve = found.Curve.ToValueList(),
+                TimeLimit = Option.toObj job.Limit,
                 Rules = job.File.Rules,
                 Settings = (settings job.Call).ToValueList(),
                 ModelText = job.File.Text

@@ -27,6 +27,11 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     /// <summary>The model as its author wrote it. By default the model is printed.</summary>
     public string? ModelText { get; init; }
 
+    /// <summary>
+    /// When the page is due. It then rests on fewer runs, and leaves out values for which there is no time.
+    /// </summary>
+    public TimeLimit? TimeLimit { get; init; }
+
     /// <summary>Simulates the scheduler and the simple ones beside it, and writes the page.</summary>
     public string ToHtml(RunOptions? options = null)
     {

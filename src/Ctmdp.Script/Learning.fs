@@ -114,6 +114,34 @@ module Learn =
     let run (method: LearningMethod) (seed: Seed) (problem: Problem) : Learned =
         runWith Settings.defaults method seed problem
 
+    let private limitOf (seconds: float) : TimeLimit =
+        TimeLimit(System.TimeSpan.FromSeconds seconds, System.TimeProvider.System)
+
+    let withinWith
+        (settings: Settings)
+        (seconds: float)
+        (method: LearningMethod)
+        (seed: Seed)
+        (problem: Problem)
+        : Learned =
+        Learner.LearnWithin(problem, method, seed, limitOf seconds, settings.Confidence, Settings.options settings)
+
+    /// The best that fits in so many seconds, its estimate included. The seed no longer fixes the result.
+    let within (seconds: float) (method: LearningMethod) (seed: Seed) (problem: Problem) : Learned =
+        withinWith Settings.defaults seconds method seed problem
+
+    /// As `checkpointed`, with the last state due so many seconds after the walk begins. A later walk goes on from there.
+    let checkpointedWithin
+        (path: string)
+        (settings: Settings)
+        (seconds: float)
+        (method: LearningMethod)
+        (seed: Seed)
+        (problem: Problem)
+        : LearningState seq =
+        Seq.delay (fun () ->
+            Formats.Checkpoint(path).StepsWithin(problem, method, seed, limitOf seconds, Settings.options settings))
+
     /// The runs spent and the value seen at each step.
     let curve (state: LearningState) : (int64 * float) list =
         [ for point in state.Curve -> point.Runs, point.Value ]

@@ -57,6 +57,14 @@ public sealed record AutoMethod : LearningMethod
         return Sharpening.Finish(sampler, seed, state, memory, Start.Scheduler, trialRuns);
     }
 
+    internal override LearningState Conclude(Sampler sampler, Seed seed, LearningState state, long events)
+    {
+        var affordable = state.Events > 0 ? (double)events / state.Events * state.Runs : Sharpening.Reserve(state.Runs);
+        var allowed = Math.Min(Sharpening.MostTrialRuns, (Runs ?? long.MaxValue) - state.Runs);
+        var trialRuns = (long)Math.Min(affordable, allowed);
+        return Sharpening.Finish(sampler, seed, state, (AutoMemory)state.Memory, Start.Scheduler, trialRuns);
+    }
+
     private static long BatchSize(LearningState state, long runsLeft)
     {
         var runs = (long)Math.Clamp(state.Runs * BatchShare, SmallestBatch, Batch.MostRuns);
@@ -73,7 +81,7 @@ public sealed record AutoMethod : LearningMethod
             return budget - Sharpening.Reserve(budget) - state.Runs;
         }
 
-        return Stopping.IsDue(problem, state, memory) ? 0 : long.MaxValue;
+        return Stopping.IsDue(problem, state, memory, HasTimeLimit) ? 0 : long.MaxValue;
     }
 
     private LearningState Step(Sampler sampler, Seed seed, LearningState state, AutoMemory memory, long runs)

@@ -20,6 +20,9 @@ public sealed record Learned(LearningState Final, Estimate Estimate)
 /// <summary>Learns a scheduler from simulation alone.</summary>
 public static class Learner
 {
+    /// <summary>The share of a time limit that goes to learning. The rest is for the estimate.</summary>
+    private const double LearningShare = 0.8;
+
     /// <summary>
     /// The learner's states as a lazy sequence: the start, then one for each step. Walk it to show progress or to stop
     /// early. It never uses the runs that an estimate with the same seed uses.
@@ -50,24 +53,70 @@ public static class Learner
         );
     }
 
+    /// <summary>
+    /// As <see cref="Steps"/>, with the last state due at the end of the limit. The method may stop earlier, once it no
+    /// longer gains. The first state is made however long that takes.
+    /// </summary>
+    public static IEnumerable<LearningState> StepsWithin(
+        Problem problem,
+        LearningMethod method,
+        Seed seed,
+        TimeLimit limit,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(limit);
+        return Continue(problem, method, seed, null, options, limit);
+    }
+
+    /// <summary>
+    /// The best that fits in a time limit: it learns for up to four fifths of it, and then estimates the result on as
+    /// many fresh runs as <see cref="TimeLimit.RunsToEvaluate"/> gives.
+    /// </summary>
+    public static Learned LearnWithin(
+        Problem problem,
+        LearningMethod method,
+        Seed seed,
+        TimeLimit limit,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(limit);
+        Require.Confidence(confidence);
+        var final = StepsWithin(problem, method, seed, limit.Part(LearningShare), options).Last();
+        var runs = limit.RunsToEvaluate(problem, [final.Scheduler], seed, confidence, options);
+        return new Learned(final, Estimator.ByRuns(problem, final.Scheduler, runs, seed, confidence, options));
+    }
+
     /// <summary>The states from a given one on, that one included.</summary>
     internal static IEnumerable<LearningState> Continue(
         Problem problem,
         LearningMethod method,
         Seed seed,
         LearningState? from,
-        RunOptions? options
+        RunOptions? options,
+        TimeLimit? limit = null
     )
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(method);
         problem.CheckDirected();
         problem.CheckDeadline();
-        return Walk();
+        if (limit is null)
+        {
+            return Walk();
+        }
+
+        var timed = method with { HasTimeLimit = true };
+        var steps = new TimedSteps(timed, seed, limit, options ?? new(), NewSampler);
+        return steps.From(sampler => from ?? Begin(sampler, timed, seed));
+
+        Sampler NewSampler(RunOptions own) => new(Earnings.ForLearning(problem), own);
 
         IEnumerable<LearningState> Walk()
         {
-            var sampler = new Sampler(Earnings.ForLearning(problem), options ?? new());
+            var sampler = NewSampler(options ?? new());
             var state = from ?? Begin(sampler, method, seed);
             yield return state;
             while (!state.IsFinished)

@@ -20,7 +20,19 @@ public abstract record LearningMethod
         init => field = value is { } runs ? Require.InRange(runs, 1, Limits.Runs, nameof(Runs)) : null;
     }
 
+    /// <summary>
+    /// Whether a clock will end the work. The method may then go on past its own limit for as long as it gains. It can
+    /// differ from one step to the next, where a checkpoint is taken up again.
+    /// </summary>
+    internal bool HasTimeLimit { get; init; }
+
     internal abstract LearningState Begin(Sampler sampler, Seed seed);
 
     internal abstract LearningState Advance(Sampler sampler, Seed seed, LearningState state);
+
+    /// <summary>
+    /// The finished state from what has been learned so far, which may be no step at all, for about so many events at
+    /// most, which may be none.
+    /// </summary>
+    internal abstract LearningState Conclude(Sampler sampler, Seed seed, LearningState state, long events);
 }

@@ -40,6 +40,9 @@ public sealed record LearningState
     /// <summary>Whether learning has ended.</summary>
     public bool IsFinished { get; internal init; }
 
+    /// <summary>Whether a time limit ended it, before the method itself would have.</summary>
+    public bool IsCutShort { get; internal init; }
+
     /// <summary>In the last state, if nothing could be learned: why, and what to try.</summary>
     public string? Advice { get; internal init; }
 

@@ -14,7 +14,15 @@ public sealed record PaperMethod : LearningMethod
     /// <summary>The paper's kernels for time.</summary>
     private const int KernelsForTime = 9;
 
-    /// <summary>The number of steps: 100. A budget of runs takes its place.</summary>
+    /// <summary>
+    /// The method has no test of convergence, so a time limit gives it up to so many times its steps.
+    /// </summary>
+    private const int StretchInTime = 100;
+
+    /// <summary>
+    /// The number of steps: 100. A budget of runs takes its place. Without restarts, a time limit allows 100 times as
+    /// many.
+    /// </summary>
     public int Iterations
     {
         get;
@@ -77,7 +85,7 @@ public sealed record PaperMethod : LearningMethod
         {
             if (Runs is not { } budget)
             {
-                return Iterations;
+                return HasTimeLimit && Restarts == 0 ? StretchInTime * Iterations : Iterations;
             }
 
             var affordable = budget / RunsPerStep / (Restarts + 1);
@@ -104,7 +112,7 @@ public sealed record PaperMethod : LearningMethod
 
     internal override LearningState Advance(Sampler sampler, Seed seed, LearningState state)
     {
-        var step = (state.Iteration % StepsPerAttempt) + 1;
+        var step = 1 + (Restarts > 0 ? state.Iteration % StepsPerAttempt : state.Iteration);
         var next = Step(sampler, seed, state, step);
         var isLastStep = step >= StepsPerAttempt;
         if (Restarts > 0)
@@ -114,6 +122,18 @@ public sealed record PaperMethod : LearningMethod
 
         var isOutOfRuns = next.Runs + RunsPerStep > Runs;
         return isLastStep || isOutOfRuns ? Finished(next) : next;
+    }
+
+    /// <summary>An attempt under way has not been judged, so it counts only if none has ended.</summary>
+    internal override LearningState Conclude(Sampler sampler, Seed seed, LearningState state, long events)
+    {
+        if (((PaperMemory)state.Memory).BestAttempt is not { } best)
+        {
+            return Finished(state);
+        }
+
+        var scheduler = KernelScheduler.For(sampler.Problem.System, state.Scheduler.Basis, best.Weights);
+        return Finished(state with { Scheduler = scheduler });
     }
 
     private static Basis FullGrid(Problem problem, Pilot pilot)

@@ -41,6 +41,31 @@ public sealed record Checkpoint(string Path)
         LearningMethod method,
         Seed seed,
         RunOptions? options = null
+    ) => Walk(problem, method, seed, options, limit: null);
+
+    /// <summary>
+    /// The same for <see cref="Learner.StepsWithin"/>. If the limit cuts learning short, the file keeps the state
+    /// before the last, so that a later call goes on from there, with any limit or none.
+    /// </summary>
+    /// <exception cref="InputException">As for <see cref="Steps"/>.</exception>
+    public IEnumerable<LearningState> StepsWithin(
+        Problem problem,
+        LearningMethod method,
+        Seed seed,
+        TimeLimit limit,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(limit);
+        return Walk(problem, method, seed, options, limit);
+    }
+
+    private IEnumerable<LearningState> Walk(
+        Problem problem,
+        LearningMethod method,
+        Seed seed,
+        RunOptions? options,
+        TimeLimit? limit
     )
     {
         var job = LearningJob.Of(problem, method, seed, Label);
@@ -52,9 +77,9 @@ public sealed record Checkpoint(string Path)
         var clock = Stopwatch.StartNew();
         try
         {
-            foreach (var state in Learner.Continue(problem, method, seed, latest, options))
+            foreach (var state in Learner.Continue(problem, method, seed, latest, options, limit))
             {
-                latest = state;
+                latest = state.IsCutShort ? latest : state;
                 if (saved is null || state.IsFinished || clock.Elapsed >= Interval)
                 {
                     Save();

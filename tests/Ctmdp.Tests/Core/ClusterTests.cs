@@ -66,7 +66,7 @@ public class ClusterTests
         );
 
     /// <summary>Each rank's result, or the message of its error.</summary>
-    private static object[] OnRanks(int size, Func<Cluster, object> job)
+    internal static object[] OnRanks(int size, Func<Cluster, object> job)
     {
         using var barrier = new Barrier(size);
         var board = new double[size][];

@@ -8,6 +8,9 @@ namespace Ctmdp.Auto;
 /// </summary>
 internal static class Sharpening
 {
+    /// <summary>The most runs for the trials: as with a batch, it bounds the work that a kill can lose.</summary>
+    public const long MostTrialRuns = Batch.MostRuns;
+
     /// <summary>Scales the average until it is all but deterministic, as an optimal scheduler is.</summary>
     private const double FirmFactor = 32;
 
@@ -16,9 +19,6 @@ internal static class Sharpening
 
     /// <summary>The trials take one run in this many, since learning gains more from a run than choosing.</summary>
     private const long RunsPerTrialRun = 25;
-
-    /// <summary>The most runs for the trials: as with a batch, it bounds the work that a kill can lose.</summary>
-    private const long MostTrialRuns = Batch.MostRuns;
 
     /// <summary>A trial needs this many runs to have a standard error.</summary>
     private const int LeastRunsPerTrial = 2;

@@ -47,13 +47,16 @@ internal static class Stopping
     /// <summary>The gain, in standard deviations of a run's value, that is worth doubling the runs for.</summary>
     private const double WorthwhileGain = 0.004;
 
+    /// <summary>The same where the time has been granted anyway.</summary>
+    private const double WorthwhileGainInTime = 0.001;
+
     /// <summary>
     /// Stops once doubling the runs has gained little. The dearer the next doubling, the more the last must have
-    /// gained.
+    /// gained. Under a time limit no work counts as dear.
     /// </summary>
-    public static bool IsDue(Problem problem, LearningState state, AutoMemory memory)
+    public static bool IsDue(Problem problem, LearningState state, AutoMemory memory, bool hasTimeLimit)
     {
-        var work = WorkOf(problem, state);
+        var work = hasTimeLimit ? 0 : WorkOf(problem, state);
         if (state.Runs < LeastRuns(memory, work))
         {
             return false;
@@ -63,7 +66,8 @@ internal static class Stopping
         var before = MeanOfDoubling(state, upTo: state.Runs / 2.0);
         var gain = problem.Sign * (latest - before);
         var dearness = Math.Max(1, Math.Pow(work / HeavyWork, 2));
-        return gain <= WorthwhileGain * Math.Sqrt(memory.Variance) * dearness;
+        var worthwhile = hasTimeLimit ? WorthwhileGainInTime : WorthwhileGain;
+        return gain <= worthwhile * Math.Sqrt(memory.Variance) * dearness;
     }
 
     private static double WorkOf(Problem problem, LearningState state)

@@ -1,0 +1,83 @@
+namespace Ctmdp;
+
+/// <summary>
+/// A span of time that starts when this is made. How much fits in it depends on the machine, so with a time limit the
+/// seed no longer fixes a result. In a cluster, the limit of rank 0 decides for all.
+/// </summary>
+public sealed class TimeLimit
+{
+    /// <summary>A timer cannot wait for much longer.</summary>
+    private const int MostDays = 45;
+
+    private readonly TimeProvider clock;
+    private readonly long start;
+
+    /// <summary>A limit on a clock such as <see cref="TimeProvider.System"/>.</summary>
+    public TimeLimit(TimeSpan length, TimeProvider clock)
+        : this(clock, length) =>
+        Require.That(
+            length > TimeSpan.Zero && length <= Longest,
+            Invariant($"The time limit is {length.TotalSeconds} seconds, but must be more than 0 and at most ")
+                + Invariant($"{MostDays} days.")
+        );
+
+    private TimeLimit(TimeProvider clock, TimeSpan length)
+    {
+        ArgumentNullException.ThrowIfNull(clock);
+        this.clock = clock;
+        start = clock.GetTimestamp();
+        Length = length;
+    }
+
+    /// <summary>The longest limit: 45 days.</summary>
+    public static TimeSpan Longest => TimeSpan.FromDays(MostDays);
+
+    /// <summary>The whole span.</summary>
+    public TimeSpan Length { get; }
+
+    /// <summary>What is left of it now. It is never negative.</summary>
+    public TimeSpan Left => TimeSpan.FromTicks(Math.Max(0, (Length - Elapsed).Ticks));
+
+    private TimeSpan Elapsed => clock.GetElapsedTime(start);
+
+    /// <summary>A limit that starts now, and takes this share of what is left.</summary>
+    public TimeLimit Part(double share) => new(clock, Left * Require.InRange(share, 0, 1));
+
+    /// <summary>
+    /// How many runs of each scheduler to ask of <see cref="Estimator"/> or <see cref="Comparison"/>: 100,000, or for a
+    /// long-run average enough to give the first one's value within about 0.3%, but no more than fit in the time that
+    /// is left. Separate runs measure that, so the number does not depend on those of the estimate.
+    /// </summary>
+    public long RunsToEvaluate(
+        Problem problem,
+        IEnumerable<Scheduler> schedulers,
+        Seed seed,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        var all = schedulers.ToList();
+        Require.That(all.Count > 0, "There is no scheduler to evaluate.");
+        Require.Confidence(confidence);
+        return new EvaluationSize(problem, all, seed, confidence, options ?? new()).Within(this);
+    }
+
+    /// <summary>The time as all ranks see it. They must all ask together.</summary>
+    internal Reading Read(RunOptions options)
+    {
+        var elapsed = Elapsed.TotalSeconds;
+        double[] own = [elapsed, Length.TotalSeconds - elapsed];
+        var agreed = options.Cluster?.Exchange([own])[0] ?? own;
+        return new Reading(agreed[0], agreed[1]);
+    }
+
+    /// <summary>
+    /// A source whose <see cref="CancellationTokenSource.CancelAfter(TimeSpan)"/> goes by this clock.
+    /// </summary>
+    internal CancellationTokenSource NewAlarm() => new(Timeout.InfiniteTimeSpan, clock);
+
+    /// <summary>
+    /// The seconds that have passed, and those that are left, which are negative once the time is up.
+    /// </summary>
+    internal readonly record struct Reading(double Elapsed, double Left);
+}
