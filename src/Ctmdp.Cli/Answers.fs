@@ -18,6 +18,24 @@ let digitsFor (found: IValue) (number: float) : string =
 
     number.ToString $"G{digits}"
 
+/// A value in a table. Where there is none, a word says why.
+let shown (found: IValue) (isUnstable: bool) : string =
+    if isUnstable then
+        "unstable"
+    elif System.Double.IsNaN found.Value then
+        "none"
+    elif System.Double.IsPositiveInfinity found.Value then
+        "infinite"
+    else
+        digitsFor found found.Value
+
+/// JSON has no infinity, so the value is null there, and this field tells it from a value that is missing.
+let private infinite (found: IValue) : Output =
+    if System.Double.IsPositiveInfinity found.Lower then
+        Output.field "infinite" (Truth true)
+    else
+        Output.empty
+
 let private verdict (answer: Answer<'T>) : Output =
     match Option.ofNullable answer.Verdict with
     | None -> Output.empty
@@ -69,15 +87,8 @@ let solved (query: Query) (answer: Answer<Solution>) : Output =
         else
             $"{answer.Value:G9} (no error bound)"
 
-    // JSON has no infinity, so the value is null there.
-    let infinite =
-        if System.Double.IsPositiveInfinity answer.Lower then
-            Output.field "infinite" (Truth true)
-        else
-            Output.empty
-
     value query whole answer
-    + infinite
+    + infinite answer
     + Output.field "proved" (Truth isProved)
     + Output.field "states" (Whole(int64 states))
     + note
@@ -106,6 +117,29 @@ let overruled (estimates: Estimate seq) : Output =
         [ if count > 0L then
               "overruled", $"{count:N0} of {decisions:N0} choices ({percent:G3}%%), which were then uniform" ] }
 
+/// The fields that say what stands in the way of a value without a deadline. With a deadline there are none.
+let endless (query: Query) (answer: Answer<Estimate>) : Output =
+    let parts = answer.Parts
+
+    let growing =
+        [ for growth in parts |> Seq.collect _.Growing |> Seq.distinctBy _.Variable ->
+              Fields [ "variable", Words growth.Variable; "rate", Real growth.Rate ] ]
+
+    let warning =
+        joined (Seq.append (parts |> Seq.map _.Warning) [ answer.Caveat ])
+        |> Output.optional (Words >> Output.field "warning")
+
+    if query.Problems |> Seq.exists _.Objective.Window.IsEndless then
+        infinite answer
+        + Output.field "undecided" (Whole(parts |> Seq.sumBy _.Undecided))
+        + Output.field "unstable" (Truth(parts |> Seq.exists _.IsUnstable))
+        + Output.field "growing" (Items growing)
+        + Output.field "unsettled" (Truth(parts |> Seq.exists _.IsUnsettled))
+        + warning
+        + (Option.ofObj answer.Caveat |> Output.optional (Output.line "note"))
+    else
+        Output.empty
+
 let estimated (query: Query) (confidence: float) (answer: Answer<Estimate>) : Output =
     let assumption =
         joined (answer.Parts |> Seq.map _.Assumption)
@@ -116,10 +150,20 @@ let estimated (query: Query) (confidence: float) (answer: Answer<Estimate>) : Ou
 
     let interval = $"[{answer.Lower:G6}, {answer.Upper:G6}]"
 
-    value query $"{answer.Value:G6} in {interval} ({confidence * 100.0:G10}%% confidence{caution})" answer
+    let whole =
+        if
+            System.Double.IsNaN answer.Value
+            && answer.Parts |> Seq.exists (_.Value >> System.Double.IsNaN)
+        then
+            "none"
+        else
+            $"{answer.Value:G6} in {interval} ({confidence * 100.0:G10}%% confidence{caution})"
+
+    value query whole answer
     + Output.field "confidence" (Real confidence)
     + Output.field "approximate" (Truth isApproximate)
     + assumption
     + Output.field "runs" (Whole(answer.Parts |> Seq.sumBy _.Runs))
     + Output.field "events" (Whole(answer.Parts |> Seq.sumBy _.Events))
     + overruled answer.Parts
+    + endless query answer

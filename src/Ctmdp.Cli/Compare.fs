@@ -6,7 +6,11 @@ open Ctmdp.Formats
 
 let private interval (found: IValue) : string =
     let show = Answers.digitsFor found
-    $"[{show found.Lower}, {show found.Upper}]"
+
+    if System.Double.IsFinite found.Lower || System.Double.IsFinite found.Value then
+        $"[{show found.Lower}, {show found.Upper}]"
+    else
+        ""
 
 let private marked (found: Estimate) : string =
     if found.IsApproximate then
@@ -36,7 +40,8 @@ let private fields (job: Job) (row: Compared) : Field =
               "differenceApproximate", Truth row.Difference.IsApproximate
               yield! assumption "differenceAssumption" row.Difference
 
-          yield! (Answers.overruled [ row.Estimate ]).Json ]
+          yield! (Answers.overruled [ row.Estimate ]).Json
+          yield! (Answers.endless job.Query answer).Json ]
 
 let private standing (difference: Estimate) : string =
     let isHigher = difference.Lower > 0.0
@@ -53,9 +58,9 @@ let private table (job: Job) (rows: Compared list) : Output =
         let mark = if row.Estimate.IsApproximate then "*" else ""
 
         [ row.Name
-          Answers.digitsFor answer answer.Value
+          Answers.shown answer row.Estimate.IsUnstable
           interval answer + mark
-          if index > 0 && job.Query.IsDirect then
+          if index > 0 && job.Query.IsDirect && System.Double.IsFinite row.Difference.Value then
               let sign = if row.Difference.Value > 0.0 then "+" else ""
               sign + Answers.digitsFor row.Difference row.Difference.Value
               marked row.Difference
@@ -74,6 +79,8 @@ let private table (job: Job) (rows: Compared list) : Output =
 let private remarks (row: Compared) : string list =
     [ for _, text in (Answers.overruled [ row.Estimate ]).Lines do
           $"{row.Name} was overruled in {text}."
+      for warning in Option.toList (Option.ofObj row.Estimate.Warning) do
+          $"{row.Name}: {warning}"
       if row.Estimate.IsApproximate then
           $"* {row.Name}: {row.Estimate.Assumption}"
       if row.Difference.IsApproximate then

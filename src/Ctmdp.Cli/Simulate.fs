@@ -6,7 +6,8 @@ open System.IO
 open Ctmdp
 open Ctmdp.Formats
 
-let private horizon (job: Job) : float =
+/// Those of the property that is named, or else of all.
+let private problems (job: Job) : Problem list =
     let queries =
         if job.Call.Has "formula" || job.Call.Has "property" then
             [ job.Query ]
@@ -15,33 +16,43 @@ let private horizon (job: Job) : float =
                   if isNull each.QueryObstacle then
                       each.ToQuery() ]
 
-    let ends =
-        [ for query in queries do
-              for problem in query.Problems do
-                  if not problem.Objective.Window.IsEndless then
-                      problem.Objective.Window.End ]
+    queries |> Seq.collect _.Problems |> List.ofSeq
+
+let private horizon (job: Job) (scheduler: Scheduler) (all: Problem list) : float =
+    let endless, timed = all |> List.partition _.Objective.Window.IsEndless
+
+    let span (problem: Problem) =
+        Simulator.TypicalSpan(problem, scheduler, job.Seed, job.Options)
 
     match job.Call.Number "until" with
     | Some time when time < 0.0 -> Text.wrong $"--until is {time}, but must be 0 or more."
     | Some time -> time
-    | None when ends.IsEmpty ->
-        Text.wrong "The model has no property with a deadline to take a horizon from. Give --until."
-    | None -> List.max ends
+    | None when all.IsEmpty -> Text.wrong "The model has no property to take a horizon from. Give --until."
+    | None -> (if timed.IsEmpty then endless else timed) |> List.map span |> List.max
 
 let private writer (job: Job) (count: int64) : TextWriter -> unit =
     let model = job.File.Model
     let scheduler = Schedulers.chosen job
-    let until = horizon job
+    let all = problems job
+    let until = horizon job scheduler all
 
     let paths () =
         Simulator.Paths(model, scheduler, until, job.Seed, job.Options)
         |> Seq.truncate (int count)
         |> Seq.cast<Visit seq>
 
+    // The one property without a deadline says itself where each run ends.
+    let wholeRuns () =
+        match all with
+        | [ problem ] when problem.Objective.Window.IsEndless && not (job.Call.Has "until") ->
+            Seq.init (int count) (fun run -> Simulator.Run(problem, scheduler, job.Seed, int64 run, job.Options).Visits)
+            |> Seq.cast<Visit seq>
+        | _ -> paths ()
+
     match job.Call.Number "every" with
     | None when job.Call.Has "summary" -> Text.wrong "--summary needs --every, which gives the times."
     | None ->
-        let runs = paths ()
+        let runs = wholeRuns ()
         fun csv -> RunsCsv.Write(csv, model, runs)
     | Some step when step <= 0.0 -> Text.wrong $"--every is {step}, but must be more than 0."
     | Some step when job.Call.Has "summary" ->

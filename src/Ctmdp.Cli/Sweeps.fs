@@ -73,19 +73,27 @@ let private valueOf (result: Output) : IValue =
 
 /// The cells of a point's row, each under its heading.
 let private cells (point: Point, result: Output) : (string * string) list =
-    let show = Answers.digitsFor (valueOf result)
+    let found = valueOf result
+    let show = Answers.digitsFor found
+
+    let isUnstable (fields: (string * Field) list) =
+        List.contains ("unstable", Truth true) fields
+
+    let hasInterval = Double.IsFinite found.Value || Double.IsFinite found.Lower
 
     [ for name, value in point do
           name, string<float> value
       for name in [ "value"; "lower"; "upper"; "verdict"; "optimum" ] do
           match find name result with
-          | Some(Real number) -> name, show number
+          | Some(Real _) when name = "value" -> name, Answers.shown found (isUnstable result.Json)
+          | Some(Real number) when hasInterval || name = "optimum" -> name, show number
           | Some(Words text) -> name, text
           | _ -> name, ""
       match find "rules" result with
       | Some(Items rules) ->
           for rule in rules do
               match rule with
+              | Fields(("name", Words name) :: rest) when isUnstable rest -> $"rule {name}", "unstable"
               | Fields(("name", Words name) :: ("value", Real value) :: _) -> $"rule {name}", show value
               | _ -> ()
       | _ -> () ]
@@ -113,7 +121,7 @@ let private remarks (results: (Point * Output) list) : string list =
         [ for point, result in results do
               for name, field in result.Json do
                   match name, field with
-                  | ("assumption" | "note" | "advice"), Words text -> text, point
+                  | ("warning" | "assumption" | "note" | "advice"), Words text -> text, point
                   | _ -> ()
 
               for heading, text in result.Lines do

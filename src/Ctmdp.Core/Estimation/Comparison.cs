@@ -6,7 +6,8 @@ namespace Ctmdp;
 /// <param name="Name">The name that it was given.</param>
 /// <param name="Estimate">Its value, as <see cref="Estimator"/> finds it from the same runs.</param>
 /// <param name="Difference">
-/// Its value less that of the first scheduler. In the assumption, a run is worth its difference between the two.
+/// Its value less that of the first scheduler. In the assumption, a run is worth its difference between the two. It is
+/// NaN if either has no finite value.
 /// </param>
 public sealed record Compared(string Name, Estimate Estimate, Estimate Difference)
 {
@@ -37,7 +38,14 @@ public static class Comparison
         Require.InRange(runs, 1, Limits.Runs);
         Require.Confidence(confidence);
         var sampler = new Sampler(problem, options ?? new());
-        var samples = PairedSample.Simulate(sampler, entrants.ConvertAll(each => each.Scheduler), runs, seed);
+        var compared = entrants.ConvertAll(each => each.Scheduler);
+        if (problem.Objective.Window.IsEndless)
+        {
+            var found = EndlessEvidence.Gather(sampler, compared, runs, seed, showsProgress: true);
+            return [.. entrants.Zip(found, (entrant, own) => own.Against(found[0], entrant.Name, confidence))];
+        }
+
+        var samples = PairedSample.Simulate(sampler, compared, runs, seed);
         return [.. entrants.Zip(samples, Describe)];
 
         Compared Describe((string Name, Scheduler) entrant, PairedSample sample) =>

@@ -1,5 +1,14 @@
 namespace Ctmdp;
 
+/// <summary>A variable that grows for ever.</summary>
+/// <param name="Variable">Its name.</param>
+/// <param name="Rate">Its mean change per unit of time along the paths that were simulated.</param>
+public sealed record Growth(string Variable, double Rate)
+{
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"{Variable} by {Rate:G3}");
+}
+
 /// <summary>A scheduler's value as simulation finds it, with a confidence interval whose ends are included.</summary>
 public sealed record Estimate : IValue
 {
@@ -28,14 +37,17 @@ public sealed record Estimate : IValue
         Overruled = rule.Overruled;
     }
 
-    /// <summary>The mean over the runs.</summary>
-    public double Value { get; }
+    /// <summary>
+    /// The mean over the runs. Without a deadline it can be infinite, or NaN if there is none to give, and the <see
+    /// cref="Warning"/> then says why.
+    /// </summary>
+    public double Value { get; internal init; }
 
     /// <summary>The interval's lower end. It is infinite if neither the runs nor the model set a limit.</summary>
-    public double Lower { get; }
+    public double Lower { get; internal init; }
 
     /// <summary>The interval's upper end. It is infinite if neither the runs nor the model set a limit.</summary>
-    public double Upper { get; }
+    public double Upper { get; internal init; }
 
     /// <summary>
     /// How often such an interval holds the true value, at least, given any <see cref="Assumption"/>.
@@ -60,16 +72,43 @@ public sealed record Estimate : IValue
     public bool IsApproximate => Assumption is not null;
 
     /// <summary>What the interval takes for granted, as a sentence. It is null if the coverage is proved.</summary>
-    public string? Assumption { get; }
+    public string? Assumption { get; internal init; }
+
+    /// <summary>The runs that were given up without a verdict. The interval holds whatever became of them.</summary>
+    public long Undecided { get; internal init; }
+
+    /// <summary>The variables that grow for ever, the fastest first, if that leaves no long-run average.</summary>
+    public ValueList<Growth> Growing { get; internal init; } = [];
+
+    /// <summary>
+    /// Whether any variable is <see cref="Growing"/>. The value is then NaN, and the interval has no ends.
+    /// </summary>
+    public bool IsUnstable => Growing.Count > 0;
+
+    /// <summary>
+    /// Whether the paths of a long-run average had not forgotten their start when they reached their greatest length,
+    /// though they were not seen to be unstable. The value is then NaN, and the interval has no ends.
+    /// </summary>
+    public bool IsUnsettled { get; internal init; }
+
+    /// <summary>Why there is no finite value, or why the interval is wider than was asked for; or null.</summary>
+    public string? Warning { get; internal init; }
 
     /// <inheritdoc/>
     public override string ToString()
     {
+        if (!double.IsFinite(Value) && Warning is not null)
+        {
+            var verdict = double.IsNaN(Value) ? "none" : "infinite";
+            return $"{verdict}. {Warning.TrimEnd('.')}";
+        }
+
         var format = Invariant($"G{Digits()}");
         var kind = IsApproximate ? ", approximate" : "";
         var basis = Invariant($"{Confidence * 100:G15}% confidence{kind}, {Runs:N0} runs");
         var numbers = $"{Show(Value)} in [{Show(Lower)}, {Show(Upper)}] ({basis})";
-        return Assumption is null ? numbers : $"{numbers}. {Assumption.TrimEnd('.')}";
+        var remarks = new[] { Warning, Assumption }.OfType<string>().Select(remark => remark.TrimEnd('.'));
+        return string.Join(". ", [numbers, .. remarks]);
 
         string Show(double number) => number.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
     }

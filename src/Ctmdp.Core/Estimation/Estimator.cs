@@ -6,6 +6,10 @@ namespace Ctmdp;
 /// The value of a scheduler by simulation, on the vector engine. Probabilities get Clopper-Pearson intervals. A reward
 /// gets a proved interval where that is narrow enough to use, and otherwise one that says what it assumes.
 /// </summary>
+/// <remarks>
+/// For a long-run average, a run is a stretch of 1,000 events in one of some long paths. Without a deadline there may
+/// be no value, or too wide an interval: see <see cref="Estimate.Warning"/>.
+/// </remarks>
 public static class Estimator
 {
     /// <summary>The runs of the first pilot: cheap, and enough to show a variance.</summary>
@@ -54,7 +58,12 @@ public static class Estimator
 
         // Stopping as soon as the interval is narrow would spoil its coverage, so separate runs fix the number first.
         var ownRisk = risk * (1 - RiskInReserve);
-        var runs = RunsFor(sampler, scheduler, width, seed, ownRisk);
+        var (pilot, runs) = Pilot(sampler, scheduler, width, seed, ownRisk);
+        if (pilot.RulesOut(width))
+        {
+            return Missing(width, pilot.ToEstimate(ownRisk, confidence));
+        }
+
         var runSeed = seed;
         for (var attempt = 1; ; attempt++)
         {
@@ -63,6 +72,11 @@ public static class Estimator
             if (estimate.Upper - estimate.Lower <= width)
             {
                 return estimate;
+            }
+
+            if (evidence.RulesOut(width))
+            {
+                return Missing(width, estimate);
             }
 
             // The risks of all attempts add up to the whole, so it does no harm that the first narrow one is taken.
@@ -76,16 +90,37 @@ public static class Estimator
     internal static Estimate ByRuns(Sampler sampler, Scheduler scheduler, long runs, Seed seed, double confidence) =>
         Evidence.Gather(sampler, scheduler, runs, seed, showsProgress: true).ToEstimate(1 - confidence, confidence);
 
-    private static long RunsFor(Sampler sampler, Scheduler scheduler, double width, Seed seed, double risk)
+    /// <summary>An estimate that says that it is not as narrow as was asked for, if it has a width at all.</summary>
+    private static Estimate Missing(double width, Estimate estimate) =>
+        estimate.Upper - estimate.Lower > width && !double.IsNaN(estimate.Value)
+            ? estimate with
+            {
+                Warning = Invariant($"The width {width} is out of reach. {estimate.Warning}").TrimEnd(),
+            }
+            : estimate;
+
+    /// <summary>The last of some growing pilots, and the runs that it calls for.</summary>
+    private static (Evidence Pilot, long Runs) Pilot(
+        Sampler sampler,
+        Scheduler scheduler,
+        double width,
+        Seed seed,
+        double risk
+    )
     {
         for (var runs = FirstPilot; ; runs *= PilotGrowth)
         {
             var pilot = Evidence.Gather(sampler, scheduler, runs, seed.For(SeedUse.Sizing, runs), showsProgress: false);
+            if (pilot.RulesOut(width))
+            {
+                return (pilot, 0);
+            }
+
             var (fewest, most) = pilot.RunsNeeded(width, risk);
             CheckAffordable(fewest, width);
             if (most <= PilotReach * runs)
             {
-                return most;
+                return (pilot, most);
             }
         }
     }

@@ -10,6 +10,11 @@ internal abstract class Evidence
 {
     public static Evidence Gather(Sampler sampler, Scheduler scheduler, long runs, Seed seed, bool showsProgress)
     {
+        if (sampler.Problem.Objective.Window.IsEndless)
+        {
+            return EndlessEvidence.Gather(sampler, [scheduler], runs, seed, showsProgress)[0];
+        }
+
         if (sampler.Problem.Objective.IsProbability)
         {
             var progress = showsProgress ? sampler.Options.Progress : null;
@@ -37,6 +42,9 @@ internal abstract class Evidence
 
     /// <summary>The runs that a width needs, with these as the pilot.</summary>
     public abstract RunRange RunsNeeded(double width, double risk);
+
+    /// <summary>Whether it is plain that no number of runs would give a width.</summary>
+    public virtual bool RulesOut(double width) => false;
 
     /// <summary>About the first number of runs that is enough; more than the limit if none is.</summary>
     protected static long FirstEnough(Func<long, bool> isEnough)

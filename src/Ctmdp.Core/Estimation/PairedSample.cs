@@ -45,6 +45,28 @@ internal sealed class PairedSample(Sampler sampler, Scheduler scheduler, Seed se
         }
     }
 
+    /// <summary>The difference of two probabilities, from that of each pair of runs.</summary>
+    public static Estimate OfProbabilities(Moments differences, double risk, double confidence)
+    {
+        var wins = RunsWorth(1, differences);
+        var losses = RunsWorth(-1, differences);
+        var interval = Disagreement(wins, losses, differences.Runs, risk);
+        return new(
+            (double)(wins - losses) / differences.Runs,
+            interval,
+            confidence,
+            differences.Runs,
+            differences.Events
+        );
+    }
+
+    /// <summary>The number of runs with a worth that none can pass.</summary>
+    public static long RunsWorth(double worth, Moments sample)
+    {
+        var extreme = worth > 0 ? sample.Greatest : sample.Least;
+        return extreme.Value == worth ? extreme.Count : 0;
+    }
+
     public Estimate Value(double confidence)
     {
         var evidence = sampler.Problem.Objective.IsProbability
@@ -64,12 +86,7 @@ internal sealed class PairedSample(Sampler sampler, Scheduler scheduler, Seed se
 
         if (sampler.Problem.Objective.IsProbability)
         {
-            var wins = RunsWorth(1, differences);
-            var losses = RunsWorth(-1, differences);
-            return Found(
-                (double)(wins - losses) / differences.Runs,
-                Disagreement(wins, losses, differences.Runs, risk)
-            );
+            return OfProbabilities(differences, risk, confidence);
         }
 
         var evidence = new RewardEvidence(differences, Limits.OfDifference(), () => Reach().Less(first.Reach()));
@@ -93,13 +110,6 @@ internal sealed class PairedSample(Sampler sampler, Scheduler scheduler, Seed se
             Math.Min(often.Lower * leastLead, often.Upper * leastLead),
             Math.Max(often.Lower * greatestLead, often.Upper * greatestLead)
         );
-    }
-
-    /// <summary>The number of runs with a worth that none can pass.</summary>
-    private static long RunsWorth(double worth, Moments sample)
-    {
-        var extreme = worth > 0 ? sample.Greatest : sample.Least;
-        return extreme.Value == worth ? extreme.Count : 0;
     }
 
     private static double[] ToNumbers(Block block, BlockOutcome own, BlockOutcome first)

@@ -40,10 +40,24 @@ internal sealed class RewardLimits
     /// <summary>Whether the range is finite, and follows from bounds that were declared.</summary>
     public bool IsBounded { get; }
 
-    private bool IsCumulative => problem.Objective.Kind == ObjectiveKind.Cumulative;
+    private bool IsCumulative => problem.Objective.Accrues && problem.Objective.Kind != ObjectiveKind.Average;
 
     /// <summary>What a reward per unit of time is multiplied by, at most.</summary>
-    private double Duration => IsCumulative ? problem.Horizon : 1;
+    private double Duration =>
+        problem.Objective.Kind switch
+        {
+            ObjectiveKind.Discounted => 1 / problem.Objective.Discount,
+            _ => IsCumulative ? problem.Horizon : 1,
+        };
+
+    /// <summary>What it is multiplied by at least, in a run as it is simulated.</summary>
+    private double LeastDuration =>
+        problem.Objective.Kind switch
+        {
+            ObjectiveKind.Total => 0,
+            ObjectiveKind.Discounted => Duration * (1 - EndlessRun.LastWeight),
+            _ => Duration,
+        };
 
     /// <summary>
     /// What outcomes too rare to be seen are taken to be worth: as much as those seen, plus one more payment, plus
@@ -57,8 +71,8 @@ internal sealed class RewardLimits
         var amounts = Hull(earnings.AmountLimits(near).Concat(atFixedTimes).Where(amount => amount.IsFinite));
         var worths = new Interval(sample.Least.Value, sample.Greatest.Value);
         var stay = LikelyStay(worths, seen.Rates);
-        var below = (stay * Excess(seen.Rates.Lower, rates.Lower)) + Excess(seen.Amounts.Lower, amounts.Lower);
-        var above = (stay * Excess(rates.Upper, seen.Rates.Upper)) + Excess(amounts.Upper, seen.Amounts.Upper);
+        var below = Over(stay, Excess(seen.Rates.Lower, rates.Lower)) + Excess(seen.Amounts.Lower, amounts.Lower);
+        var above = Over(stay, Excess(rates.Upper, seen.Rates.Upper)) + Excess(amounts.Upper, seen.Amounts.Upper);
 
         // Runs that are all alike show no scale but their own size.
         var slack = Math.Max(seen.Payments.Magnitude, sample.Span > sample.Rounding ? 0 : worths.Magnitude);
@@ -70,6 +84,9 @@ internal sealed class RewardLimits
     public RewardLimits OfDifference() => new(this, Range.Less(Range));
 
     private static double Excess(double a, double b) => Math.Max(0, a - b);
+
+    /// <summary>What a rate earns in a time, which may be infinite.</summary>
+    private static double Over(double time, double rate) => time == 0 || rate == 0 ? 0 : time * rate;
 
     private static Interval Total(IEnumerable<Bounds> terms) =>
         terms.Aggregate(default(Interval), (sum, term) => new(sum.Lower + term.Low, sum.Upper + term.High));
@@ -110,10 +127,12 @@ internal sealed class RewardLimits
         var rates = Duration > 0 ? Total(earnings.RateTerms(replace)) : default;
         var amounts = Hull(earnings.AmountLimits(replace));
         var atFixedTimes = Total(earnings.FixedPayments(replace).Select(InAll));
+        var least = Math.Min(Over(Duration, rates.Lower), Over(LeastDuration, rates.Lower));
+        var most = Math.Max(Over(Duration, rates.Upper), Over(LeastDuration, rates.Upper));
 
         // Nothing limits how often any other amount is paid.
-        var lower = amounts.Lower < 0 ? double.NegativeInfinity : (rates.Lower * Duration) + atFixedTimes.Lower;
-        var upper = amounts.Upper > 0 ? double.PositiveInfinity : (rates.Upper * Duration) + atFixedTimes.Upper;
+        var lower = amounts.Lower < 0 ? double.NegativeInfinity : least + atFixedTimes.Lower;
+        var upper = amounts.Upper > 0 ? double.PositiveInfinity : most + atFixedTimes.Upper;
         return lower <= upper ? new(lower, upper) : Interval.Everything;
     }
 

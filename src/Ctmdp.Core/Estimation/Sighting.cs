@@ -19,7 +19,7 @@ internal sealed class Sighting
     {
         var evaluator = new Evaluator(problem.System);
         var earnings = new Earnings(problem.System, problem.Objective);
-        isCumulative = problem.Objective.Kind == ObjectiveKind.Cumulative;
+        isCumulative = problem.Objective.Accrues;
         racingAmounts = problem.System is Model ? [.. earnings.Amounts.Select(evaluator.Compile)] : [];
         variables = [.. problem.System.Variables.Select(_ => Nothing)];
     }

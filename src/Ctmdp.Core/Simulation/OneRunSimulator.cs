@@ -14,6 +14,9 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
     /// </summary>
     private const int UncheckedVisits = 200_000;
 
+    /// <summary>An event here takes about as long as so many on the vector engine.</summary>
+    private const int CostOfEvent = 64;
+
     private readonly Decider decider = new(system, scheduler);
     private readonly Payroll payroll = new(system, kit.Judge);
     private readonly long mostPauses = kit.Timetable?.MostPauses(options) ?? 0;
@@ -21,6 +24,12 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
     public OneRunSimulator(ControlledSystem system, Objective objective, Scheduler scheduler, RunOptions options)
         : this(system, WalkerKit.Plain(system, objective), scheduler, options) { }
+
+    /// <summary>If given, a run ends with this event, and the limit on events does not apply.</summary>
+    public long? LastEvent { get; init; }
+
+    /// <summary>If given, a run ends where they prove that no verdict can come.</summary>
+    public Successors? Successors { get; init; }
 
     public static OneRunSimulator Until(
         ControlledSystem system,
@@ -79,10 +88,16 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         var weights = decider.NewWeights();
         var rule = default(RuleCount);
         var stayBegan = 0.0;
+        var traps = Successors is null ? null : new TrapFinder(Successors, system.Variables.Count);
         walker.Start(seed, run);
         Array.Clear(walker.Enabled);
         while (!(progress.HasEntered && account.EndsOnEntering(walker, progress.Time)))
         {
+            if (progress.Events == LastEvent || (traps is not null && IsTrapped(walker, traps)))
+            {
+                break;
+            }
+
             if (walker.MustDecide)
             {
                 rule += decider.Decide(walker, progress.Time, weights, ref stream);
@@ -112,6 +127,12 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         return new(account.Worth(), progress.Events, rule);
     }
 
+    private static bool IsTrapped(Walker walker, TrapFinder traps)
+    {
+        traps.Earn(CostOfEvent);
+        return traps.IsReady && traps.IsTrapped(walker.State);
+    }
+
     private void Wait(Walker walker, double time, bool countsFirings, ref RandomStream stream)
     {
         var exponential = -Math.Log(stream.Next());
@@ -138,9 +159,9 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
             throw walker.Fires ? ZeroTimeLoop(walker, progress.Time) : NoCeiling(walker, progress.Time);
         }
 
-        if (progress.Events > options.MaxEvents)
+        if (progress.Events > options.MaxEvents && LastEvent is null)
         {
-            throw options.Runaway(run, progress.Time);
+            throw EndlessRun.AwaitsVerdict(kit.Judge.Objective) ? NoVerdict(run) : options.Runaway(run, progress.Time);
         }
 
         if (progress.Pauses > mostPauses)
@@ -159,6 +180,12 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
             Settings = [.. system.Controls.Zip(values, (control, value) => (control.Name, control.Show(value)))],
         };
     }
+
+    private ModelException NoVerdict(long run) =>
+        new(
+            Invariant($"Run {run} has no verdict after {options.MaxEvents:N0} events, and may never have one. ")
+                + "Simulate up to a time instead, or raise the limit."
+        );
 
     private ModelException ZeroTimeLoop(Walker walker, double time)
     {

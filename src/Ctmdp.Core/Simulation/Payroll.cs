@@ -9,7 +9,8 @@ internal readonly record struct Income(double PerTime, double OnLeaving);
 internal sealed class Payroll(ControlledSystem system, Judge judge)
 {
     private readonly ObjectiveKind kind = judge.Objective.Kind;
-    private readonly double horizon = judge.Objective.Window.End;
+    private readonly bool accrues = judge.Objective.Accrues;
+    private readonly double horizon = EndlessRun.EndOf(judge.Objective);
     private readonly bool skipsEmptyWaits = judge.RateReadsTime || Timetable.Pauses(system);
     private readonly Lazy<RewardIntegral> integral = new(() => new RewardIntegral(system, judge));
 
@@ -22,7 +23,7 @@ internal sealed class Payroll(ControlledSystem system, Judge judge)
     /// <summary>What the transitions that fire earn, as the reader of one run expects.</summary>
     public Income Fired(Walker walker, double time)
     {
-        if (kind != ObjectiveKind.Cumulative)
+        if (!accrues)
         {
             return AtMoment(walker);
         }
@@ -41,7 +42,7 @@ internal sealed class Payroll(ControlledSystem system, Judge judge)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Income Expected(Walker walker, double time, double uniform)
     {
-        if (kind != ObjectiveKind.Cumulative)
+        if (!accrues)
         {
             return AtMoment(walker);
         }

@@ -7,9 +7,13 @@ internal struct RunAccount(Judge judge, long run)
 {
     private readonly Objective objective = judge.Objective;
     private readonly Window window = judge.Objective.Window;
+    private readonly double end = EndlessRun.EndOf(judge.Objective);
     private double entered;
     private double earned;
     private double? verdict;
+
+    /// <summary>What the run earns per unit of time for ever, if it has come to a state without a way out.</summary>
+    private double? heldRate;
 
     /// <summary>Whether the state just entered settles the run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -25,7 +29,14 @@ internal struct RunAccount(Judge judge, long run)
     public bool EndsInWait(Walker walker, double length)
     {
         var (perTime, onLeaving) = walker.Income;
-        earned += objective.Kind == ObjectiveKind.Instant ? perTime : (perTime * length) + onLeaving;
+        if (window.IsEndless)
+        {
+            EarnWithoutDeadline(walker, length);
+        }
+        else
+        {
+            earned += objective.Kind == ObjectiveKind.Instant ? perTime : (perTime * length) + onLeaving;
+        }
 
         // A state entered early counts from the moment that the window opens.
         if (entered < window.Start && walker.Until > window.Start)
@@ -33,7 +44,7 @@ internal struct RunAccount(Judge judge, long run)
             verdict = judge.Verdict(walker.State, window.Start);
         }
 
-        return verdict is not null || walker.Until > window.End;
+        return verdict is not null || walker.Until > end;
     }
 
     /// <summary>The worth of a run that has ended.</summary>
@@ -46,6 +57,31 @@ internal struct RunAccount(Judge judge, long run)
             );
         }
 
-        return verdict ?? (objective.Undecided + earned);
+        return objective.Kind switch
+        {
+            ObjectiveKind.Total => verdict is null ? EndlessRun.WorthIfTrapped(objective) : earned,
+            ObjectiveKind.Average => heldRate ?? (earned / entered),
+            _ => verdict ?? (objective.Undecided + earned),
+        };
+    }
+
+    private void EarnWithoutDeadline(Walker walker, double length)
+    {
+        var (perTime, onLeaving) = walker.Income;
+        if (objective.Kind == ObjectiveKind.Discounted)
+        {
+            var decay = objective.Discount * length;
+            var left = Math.Exp(-decay);
+            var span = decay < EndlessRun.SmallDecay ? length * (1 - (decay / 2)) : (1 - left) / objective.Discount;
+            earned += Math.Exp(-objective.Discount * entered) * ((perTime * span) + (left * onLeaving));
+        }
+        else if (walker.Until > end)
+        {
+            heldRate = perTime;
+        }
+        else
+        {
+            earned += (perTime * length) + onLeaving;
+        }
     }
 }

@@ -1,6 +1,8 @@
 namespace Ctmdp;
 
-/// <summary>How work is carried out. Nothing here changes a result.</summary>
+/// <summary>
+/// How work is carried out. Only <see cref="MaxEvents"/> can change a result, if there is no deadline.
+/// </summary>
 public sealed record RunOptions
 {
     /// <summary>More than any machine has use for, so a larger number is a mistake.</summary>
@@ -16,7 +18,11 @@ public sealed record RunOptions
     /// <summary>Stops a long call, with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>A run with more events than this is an error. The default is 10 million.</summary>
+    /// <summary>
+    /// A run with more events than this is an error. In an estimate, one that awaits a verdict without a deadline is
+    /// undecided instead, and the paths of a long-run average are not lengthened beyond this. The default is 10
+    /// million.
+    /// </summary>
     public long MaxEvents
     {
         get;

@@ -26,4 +26,5 @@ internal enum SeedUse
     Selection = 6,
     Restart = 7,
     Sizing = 8,
+    FarState = 20,
 }

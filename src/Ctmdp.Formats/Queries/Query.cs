@@ -90,16 +90,21 @@ public sealed record Query
         }
 
         // Stopping as soon as the interval is narrow would spoil its coverage, so separate runs fix the number first.
-        var runs = RunsFor(width, pilot =>
+        var (runs, last) = RunsFor(width, pilot =>
             ByRuns(scheduler, pilot, seed.For(SeedUse.Sizing, pilot), confidence, options)
         );
-        var answer = ByRuns(scheduler, runs, seed, confidence, options);
-        for (var attempt = 1; answer.Upper - answer.Lower > width; attempt++)
+        var answer = CannotNarrow(last, width) ? last : ByRuns(scheduler, runs, seed, confidence, options);
+        for (var attempt = 1; answer.Upper - answer.Lower > width && !CannotNarrow(answer, width); attempt++)
         {
             answer = ByRuns(scheduler, runs << attempt, seed.For(SeedUse.Sizing, attempt), confidence, options);
         }
 
-        return answer;
+        return CannotNarrow(answer, width)
+            ? answer with
+            {
+                Caveat = Invariant($"The width {width} is out of reach."),
+            }
+            : answer;
     }
 
     /// <summary>The answer from results that you have, one for each problem.</summary>
@@ -155,8 +160,12 @@ public sealed record Query
 
     internal Problem ProblemOf(Variable result) => Problems[result.Initial];
 
+    /// <summary>Whether an answer is too wide, with a part that has no finite value or has undecided runs.</summary>
+    private static bool CannotNarrow(Answer<Estimate> answer, double width) =>
+        !(answer.Upper - answer.Lower <= width) && answer.Parts.Any(part => part.Warning is not null);
+
     /// <summary>The runs that a width needs, from pilots that grow until they are large enough to say.</summary>
-    private static long RunsFor(double width, Func<long, Answer<Estimate>> simulate)
+    private static (long Runs, Answer<Estimate> LastPilot) RunsFor(double width, Func<long, Answer<Estimate>> simulate)
     {
         const double Margin = 1.3;
         const double FarthestGuess = 50;
@@ -164,9 +173,9 @@ public sealed record Query
         {
             var pilot = simulate(runs);
             var needed = Margin * runs * Math.Pow((pilot.Upper - pilot.Lower) / width, 2);
-            if (needed <= FarthestGuess * runs)
+            if (needed <= FarthestGuess * runs || CannotNarrow(pilot, width))
             {
-                return Math.Max(runs, (long)needed);
+                return (Math.Max(runs, (long)needed), pilot);
             }
 
             Require.That(

@@ -4,7 +4,8 @@ namespace Ctmdp.Engine;
 
 /// <summary>
 /// Simulates a block of runs side by side. Each round gives every lane one wait, which as a rule ends in an event,
-/// and refills the lanes whose run ended.
+/// and refills the lanes whose run ended. Without a deadline, <see cref="OpenRuns{T}"/> and <see cref="LanePaths{T}"/>
+/// keep the accounts and ask for one round at a time.
 /// </summary>
 internal sealed unsafe class LaneEngine<T>(
     Frame frame,
@@ -13,7 +14,7 @@ internal sealed unsafe class LaneEngine<T>(
     LanePolicy<T>? policy,
     Tape? tape,
     RunOptions options
-)
+) : IDisposable
     where T : unmanaged, ILanes<T>
 {
     private const int Lanes = Frame.Lanes;
@@ -24,6 +25,7 @@ internal sealed unsafe class LaneEngine<T>(
     private const int RoundsPerCheck = 64;
 
     private readonly int[] runOf = new int[Lanes];
+    private readonly long[] runs = new long[Lanes];
     private readonly long[] startedAt = new long[Lanes];
     private readonly LaneAccounts<T> accounts = new(frame, plan.Objective);
     private readonly Rows rows = plan.Rows;
@@ -33,18 +35,28 @@ internal sealed unsafe class LaneEngine<T>(
     private long round;
     private ulong live;
 
+    /// <summary>The action that all lanes took in the last of the rounds that were asked for one by one.</summary>
+    private int lastCommon = Dynamics.NoCommonAction;
+
+    public Frame Frame => frame;
+
+    public Rows Rows => rows;
+
+    public RunOptions Options => options;
+
+    public RuleCount RuleCount => policy?.Count ?? default;
+
     /// <summary>Simulates the runs of a block.</summary>
     /// <exception cref="RunFaultException">
     /// A run met a fault, which only the one-run simulator can put into words.
     /// </exception>
     [MethodImpl(Jit.Hot)]
-    public BlockOutcome Run(Block runs)
+    public BlockOutcome Run(Block given)
     {
-        var values = new double[runs.Count];
+        var values = new double[given.Count];
         var events = 0L;
         var common = Dynamics.NoCommonAction;
-        block = runs;
-        frame.Rows(Rows.Fresh).Fill(Frame.True);
+        block = given;
         Refill(ulong.MaxValue);
         while (live != 0)
         {
@@ -67,7 +79,70 @@ internal sealed unsafe class LaneEngine<T>(
             }
         }
 
-        return new(values, events) { Rule = policy?.Count ?? default };
+        return new(values, events) { Rule = RuleCount };
+    }
+
+    /// <summary>Starts a run in a lane.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Start(int lane, Seed seed, long run)
+    {
+        runs[lane] = run;
+        accounts.Open(lane);
+        LaneRandom<T>.Start(frame.Start, lane, new RandomStream(seed, run));
+        dynamics.Start(lane, seed, run);
+    }
+
+    /// <summary>Makes the decisions of some lanes, and fills the rows of their stays.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void DrawStays(ulong lanes)
+    {
+        live = lanes;
+        BeginRound();
+        lastCommon = Decide(lastCommon);
+        CheckObservations();
+        dynamics.Wait(live, lastCommon);
+    }
+
+    /// <inheritdoc cref="Dynamics.Jump"/>
+    [MethodImpl(Jit.Inline)]
+    public void Jump(ulong lanes) => dynamics.Jump(lanes);
+
+    /// <summary>A fault does not count in a state whose verdict is known, nor in a jump that comes too late.</summary>
+    [MethodImpl(Jit.Hot)]
+    public ulong Faulty(ulong lanes, ulong ended)
+    {
+        var inState = LaneMath<T>.BitsOfRow(frame[Rows.StateFault]);
+        var inJump = LaneMath<T>.BitsOfRow(frame[Rows.JumpFault]) & ~ended;
+        var settled = inState == 0 ? 0 : LaneMath<T>.BitsOfRow(frame[Rows.Settled]);
+        return lanes & ((inState & ~settled) | inJump);
+    }
+
+    /// <summary>Of some lanes, those with too many events since time last moved.</summary>
+    [MethodImpl(Jit.Hot)]
+    public ulong StuckInZeroTime(ulong lanes)
+    {
+        var stuck = 0UL;
+        for (var i = 0; i < Lanes; i += T.Count)
+        {
+            stuck |= T.Bits(T.Less(T.Of(Limits.EventsInZeroTime), T.Load(frame[Rows.InZeroTime] + i))) << i;
+        }
+
+        return lanes & stuck;
+    }
+
+    /// <summary>The variables of a lane's run, before or after its last jump.</summary>
+    public void ReadState(int lane, Span<double> state)
+    {
+        for (var i = 0; i < rows.Variables; i++)
+        {
+            state[i] = frame[rows.Variable(i)][lane];
+        }
+    }
+
+    public void Dispose()
+    {
+        policy?.Dispose();
+        frame.Dispose();
     }
 
     /// <summary>Finds the lanes that decide, and draws the round's random numbers.</summary>
@@ -179,14 +254,10 @@ internal sealed unsafe class LaneEngine<T>(
         return ended;
     }
 
-    /// <summary>A fault does not count in a state whose verdict is known, nor in a jump that comes too late.</summary>
     [MethodImpl(Jit.Hot)]
     private void CheckFaults(ulong ended)
     {
-        var settled = LaneMath<T>.BitsOfRow(frame[Rows.Settled]);
-        var inState = LaneMath<T>.BitsOfRow(frame[Rows.StateFault]) & ~settled;
-        var inJump = LaneMath<T>.BitsOfRow(frame[Rows.JumpFault]) & ~ended;
-        var faulty = live & (inState | inJump);
+        var faulty = Faulty(live, ended);
         if (faulty != 0)
         {
             throw Fault(Frame.Pop(ref faulty));
@@ -230,10 +301,8 @@ internal sealed unsafe class LaneEngine<T>(
             live |= 1UL << lane;
             runOf[lane] = started;
             startedAt[lane] = round;
-            accounts.Open(lane);
+            Start(lane, block.Seed, block.First + started);
             pacing?.Open(lane);
-            LaneRandom<T>.Start(frame.Start, lane, new RandomStream(block.Seed, block.First + started));
-            dynamics.Start(lane, block.Seed, block.First + started);
         }
     }
 
@@ -257,7 +326,7 @@ internal sealed unsafe class LaneEngine<T>(
         }
     }
 
-    private ModelException Runaway(int lane) => options.Runaway(block.First + runOf[lane], frame[Rows.Time][lane]);
+    private ModelException Runaway(int lane) => options.Runaway(runs[lane], frame[Rows.Time][lane]);
 
-    private RunFaultException Fault(int lane) => new(block.First + runOf[lane]);
+    private RunFaultException Fault(int lane) => new(runs[lane]);
 }

@@ -7,4 +7,7 @@ internal sealed class RunFaultException(long run) : ModelException(Invariant($"R
         "a value that is undefined, not finite or out of range, a control with no allowed value, or an endless loop";
 
     public long Run => run;
+
+    /// <summary>How far the run had come, if that is known and it has no deadline.</summary>
+    public long? Events { get; init; }
 }

@@ -13,7 +13,6 @@ internal sealed class Sampler
     /// <summary>The width of vector and the method are chosen here, unless a test gives them.</summary>
     public Sampler(Problem problem, RunOptions options, bool? wide = null, bool? isSparse = null)
     {
-        problem.CheckDeadline();
         Problem = problem;
         Options = options;
         IsWide = wide ?? Jit.HasWideVectors;
@@ -33,6 +32,8 @@ internal sealed class Sampler
     /// <summary>A function that simulates one block of about so many runs in all.</summary>
     public Func<Block, BlockOutcome> Under(Scheduler scheduler, long runs = 0)
     {
+        CheckDeadline();
+
         // With no kernels to evaluate, lanes would only push a large model's runs out of the cache.
         var isTrivial = scheduler is ConstantScheduler || Problem.System.Choices.Count == 0;
         if ((method.IsSparse && isTrivial) || Wish.CallsFunctions(scheduler))
@@ -54,29 +55,90 @@ internal sealed class Sampler
     /// <summary>Keeps the learner's program for distances, which is too slow to compile in every step.</summary>
     public LaneProgram Remember(Func<LaneProgram> compile) => remembered ??= compile();
 
+    /// <summary>
+    /// Without a deadline: a function that simulates one block, and gives up each run after so many events.
+    /// </summary>
+    public Func<Block, long, OpenOutcome> OpenEnded(Scheduler scheduler, Successors? successors, long runs) =>
+        IsWide ? OpenEnded<Wide>(scheduler, successors, runs) : OpenEnded<Portable>(scheduler, successors, runs);
+
+    /// <summary>For a long-run average: a function that starts a path in each lane of a new frame.</summary>
+    public Func<Block, ILanePaths> Paths(Scheduler scheduler, WatchedVariables watched, long runs) =>
+        IsWide ? Paths<Wide>(scheduler, watched, runs) : Paths<Portable>(scheduler, watched, runs);
+
     private Func<Block, Tape?, BlockOutcome> Recording<T>(Scheduler scheduler, long runs)
         where T : unmanaged, ILanes<T>
     {
-        var plan = new RoundPlan(Problem, method.Timetable, method.DrawsMoments, scheduler);
-        var newPolicy = LanePolicy<T>.Factory(scheduler, Problem.System, runs);
+        CheckDeadline();
+        var newEngine = Engines<T>(scheduler, runs);
         return (block, tape) =>
         {
-            using var frame = new Frame(Math.Max(FrameRows, tape?.RowsNeeded ?? 0));
-            using var policy = Problem.System.Choices.Count == 0 ? null : newPolicy(frame);
-            var engine = new LaneEngine<T>(frame, plan, method.NewDynamics(frame), policy, tape, Options);
+            using var engine = newEngine(tape);
             try
             {
                 return engine.Run(block);
             }
             catch (RunFaultException fault)
             {
-                // The same run fails there too, with the place and the cause.
-                var plain = new OneRunSimulator(Problem.System, Problem.Objective, scheduler, Options);
-                plain.Walk(block.Seed, fault.Run, observe: null);
-                throw new ModelException(fault.Message);
+                throw Explained(fault, scheduler, block.Seed);
             }
         };
     }
+
+    private Func<Block, long, OpenOutcome> OpenEnded<T>(Scheduler scheduler, Successors? successors, long runs)
+        where T : unmanaged, ILanes<T>
+    {
+        var newEngine = Engines<T>(scheduler, runs);
+        return (block, mostEvents) =>
+        {
+            using var engine = newEngine(null);
+            try
+            {
+                return new OpenRuns<T>(engine, Problem.Objective, successors).Run(block, mostEvents);
+            }
+            catch (RunFaultException fault)
+            {
+                throw Explained(fault, scheduler, block.Seed);
+            }
+        };
+    }
+
+    private Func<Block, ILanePaths> Paths<T>(Scheduler scheduler, WatchedVariables watched, long runs)
+        where T : unmanaged, ILanes<T>
+    {
+        var newEngine = Engines<T>(scheduler, runs);
+        return block => new LanePaths<T>(newEngine(null), block, watched, fault =>
+            Explained(fault, scheduler, block.Seed)
+        );
+    }
+
+    /// <summary>Makes engines, each with a frame of its own.</summary>
+    private Func<Tape?, LaneEngine<T>> Engines<T>(Scheduler scheduler, long runs)
+        where T : unmanaged, ILanes<T>
+    {
+        var plan = new RoundPlan(Problem, method.Timetable, method.DrawsMoments, scheduler);
+        var newPolicy = LanePolicy<T>.Factory(scheduler, Problem.System, runs);
+        return tape =>
+        {
+            var frame = new Frame(Math.Max(FrameRows, tape?.RowsNeeded ?? 0));
+            frame.Rows(Rows.Fresh).Fill(Frame.True);
+            var policy = Problem.System.Choices.Count == 0 ? null : newPolicy(frame);
+            return new(frame, plan, method.NewDynamics(frame), policy, tape, Options);
+        };
+    }
+
+    /// <summary>The same run fails in the one-run simulator too, with the place and the cause.</summary>
+    private ModelException Explained(RunFaultException fault, Scheduler scheduler, Seed seed)
+    {
+        var plain = new OneRunSimulator(Problem.System, Problem.Objective, scheduler, Options)
+        {
+            LastEvent = Problem.Objective.Window.IsEndless ? (fault.Events ?? Options.MaxEvents) + 1 : null,
+        };
+        plain.Walk(seed, fault.Run, observe: null);
+        return new(fault.Message);
+    }
+
+    private void CheckDeadline() =>
+        Require.That(!Problem.Objective.Window.IsEndless, "This method needs a property with a deadline.");
 
     private Method ChooseMethod(bool? isSparse)
     {
