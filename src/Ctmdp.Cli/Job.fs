@@ -126,9 +126,6 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
         if call.Has "out" || reportPath.IsSome then
             ignore<Problem> job.Problem
 
-        if reportPath.IsSome && job.Problem.Objective.Window.IsEndless then
-            Text.wrong "--report needs a property with a deadline."
-
     member _.ReportPath: string option = reportPath
     member _.Limit: TimeLimit option = limit
     member _.Seed: Seed = seed

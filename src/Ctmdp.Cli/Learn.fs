@@ -58,11 +58,20 @@ let private describe (job: Job) (final: LearningState) : Output =
 /// The share of a time limit, less that of a report, that goes to learning. The rest is for the evaluation.
 let private learningShare = 0.8
 
-/// What is left of a time limit, less what a report needs: a tenth of it all, or two seconds if that is no more than half.
-let private beforeReport (job: Job) (limit: TimeLimit) : TimeLimit =
+/// What is left of a time limit for learning and evaluating.
+let private forTheWork (job: Job) (limit: TimeLimit) : TimeLimit =
     let seconds = limit.Length.TotalSeconds
-    let reportShare = max 0.1 (min 0.5 (2.0 / seconds))
-    limit.Part(if job.ReportPath.IsSome then 1.0 - reportShare else 1.0)
+
+    // Starting and ending the process takes a quarter of a second, and a report two seconds or more.
+    let forProcess = min 0.1 (0.25 / seconds)
+
+    let forReport =
+        if job.ReportPath.IsSome then
+            max 0.1 (min 0.5 (2.0 / seconds))
+        else
+            0.0
+
+    limit.Part(1.0 - forProcess - forReport)
 
 /// The optimum, found beside the learner so that nobody waits for it. It is given up when its time has passed.
 let private optimumIfCheap (job: Job) (limit: TimeLimit option) : Task<Solution option> =
@@ -122,35 +131,65 @@ let private answer (job: Job) (estimate: Estimate) : Output =
 
     Answers.estimated job.Query job.Confidence learned + note
 
+/// How long the evaluation is.
+[<NoComparison>]
+type private Extent =
+    | Runs of int64
+    | Within of TimeLimit
+
+let private extentOf (job: Job) (limit: TimeLimit option) : Extent =
+    match job.Call.Runs "evaluation-runs", limit with
+    | Some given, _ -> Runs given
+    | None, Some time -> Within time
+    | None, None -> Runs 100_000L
+
+let private alone (job: Job) (extent: Extent) (learned: Scheduler) : Estimate =
+    Progress.show "Evaluating" (fun report ->
+        match extent with
+        | Runs runs -> Estimator.ByRuns(job.Problem, learned, runs, job.Seed, job.Confidence, job.Watched report)
+        | Within time -> time.Estimate(job.Problem, learned, job.Seed, job.Confidence, job.Watched report))
+
+let private withRules (job: Job) (extent: Extent) (learned: Scheduler) : ValueList<Compared> =
+    let entrants = ("learned", learned) :: Schedulers.named job.File.Rules
+
+    match extent with
+    | Runs runs -> Compare.onCommonRuns job runs entrants
+    | Within time ->
+        let named = [ for name, scheduler in entrants -> struct (name, scheduler) ]
+
+        Progress.show "Comparing" (fun report ->
+            time.Compare(job.Problem, named, job.Seed, job.Confidence, job.Watched report))
+
 /// The learned scheduler's value on fresh runs, and the model's rules on the same runs.
-let private evaluate (job: Job) (runsFor: Scheduler list -> int64) (learned: Scheduler) : Estimate * Output =
-    let alone () =
-        let runs = runsFor [ learned ]
+let private evaluate (job: Job) (extent: Extent) (learned: Scheduler) : Estimate * Output =
+    // Without a deadline a poor rule can take any time, so the learned scheduler has most of it for runs of its own.
+    let ownShare = 0.7
+    let hasRules = job.File.Rules.Count > 0
 
-        Progress.show "Evaluating" (fun report ->
-            Estimator.ByRuns(job.Problem, learned, runs, job.Seed, job.Confidence, job.Watched report))
+    let own =
+        match extent with
+        | _ when not hasRules -> Some(alone job extent learned)
+        | Within time when job.Problem.Objective.Window.IsEndless ->
+            Some(alone job (Within(time.Part ownShare)) learned)
+        | _ -> None
 
-    if job.File.Rules.Count = 0 then
-        alone (), Output.empty
-    else
+    match own with
+    | Some estimate when not hasRules -> estimate, Output.empty
+    | _ ->
         try
-            let entrants = ("learned", learned) :: Schedulers.named job.File.Rules
-            let results = Compare.onCommonRuns job (runsFor (List.map snd entrants)) entrants
+            let results = withRules job extent learned
+            let estimate = defaultArg own results[0].Estimate
 
-            results[0].Estimate, Compare.describe job "rules" 1 results
+            let remarks =
+                [ if estimate <> results[0].Estimate then
+                      $"The table rests on another number of runs: {results[0].Estimate.Runs:N0}." ]
+
+            estimate, Compare.describe job "rules" 1 results + Output.paragraph remarks
         with :? ModelException as fault when not (job.Call.Has "mpi") ->
             // A faulty rule must not cost the result of learning. Ranks cannot go on after an error.
-            let estimate = alone ()
+            let estimate = own |> Option.defaultWith (fun () -> alone job extent learned)
             Console.Error.WriteLine $"The model's rules could not be compared. {fault.Message}"
             estimate, Output.empty
-
-/// The runs of each scheduler in the evaluation. The option is read at once, so that a wrong one costs no work.
-let private evaluationRuns (job: Job) (limit: TimeLimit option) : Scheduler list -> int64 =
-    match job.Call.Runs "evaluation-runs", limit with
-    | Some given, _ -> fun _ -> given
-    | None, None -> fun _ -> 100_000L
-    | None, Some time ->
-        fun schedulers -> time.RunsToEvaluate(job.Problem, schedulers, job.Seed, job.Confidence, job.Options)
 
 let private steps (job: Job) (method: LearningMethod) (limit: TimeLimit option) : LearningState seq =
     match job.Call.Find "checkpoint", limit with
@@ -167,9 +206,9 @@ let private shareDone (budget: int64 option) (limit: TimeLimit option) (state: L
 
 let run (job: Job) : Output =
     let method = Methods.chosen job
-    let limit = job.Limit |> Option.map (beforeReport job)
+    let limit = job.Limit |> Option.map (forTheWork job)
     let learningLimit = limit |> Option.map _.Part(learningShare)
-    let runsFor = evaluationRuns job limit
+    let extent = extentOf job limit
     let budget = job.Call.Runs "runs"
     let latest: LearningState option ref = ref None
     let states = steps job method learningLimit
@@ -192,7 +231,7 @@ let run (job: Job) : Output =
         let final = Progress.show "Learning" learn
         let learningTime = Output.field "learningSeconds" (Real clock.Elapsed.TotalSeconds)
         let saved = Saving.scheduler job final.Scheduler
-        let estimate, rules = evaluate job runsFor final.Scheduler
+        let estimate, rules = evaluate job extent final.Scheduler
         let optimum = solving.GetAwaiter().GetResult()
 
         let findings =

@@ -9,7 +9,10 @@ public static partial class Figures
 {
     private static readonly LineStyle[] CurveStyles = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot];
 
-    /// <summary>Value against runs spent. Curves with the same name share a colour and a line style.</summary>
+    /// <summary>
+    /// Value against runs spent. Curves with the same name share a colour and a line style. Values that are not finite
+    /// are left out.
+    /// </summary>
     /// <param name="title">The heading.</param>
     /// <param name="curves">The curves.</param>
     /// <param name="levels">Values to mark with a level line, such as the optimum.</param>
@@ -19,8 +22,8 @@ public static partial class Figures
         IEnumerable<(string Name, double Value)>? levels = null
     )
     {
-        var groups = curves.GroupBy(curve => curve.Name, curve => curve.Points.ToList()).ToList();
-        var marks = (levels ?? []).ToList();
+        var groups = curves.GroupBy(curve => curve.Name, curve => curve.Points.Where(IsFinite).ToList()).ToList();
+        var marks = (levels ?? []).Where(level => double.IsFinite(level.Value)).ToList();
         var allPoints = groups.SelectMany(group => group).SelectMany(points => points).ToList();
         var values = allPoints
             .Select(point => point.Value)
@@ -77,6 +80,8 @@ public static partial class Figures
     }
 
     internal static LineStyle StyleOf(int line) => CurveStyles[line % CurveStyles.Length];
+
+    private static bool IsFinite(CurvePoint point) => double.IsFinite(point.Value);
 
     private static string ShortCount(double count) =>
         count switch

@@ -5,7 +5,10 @@ namespace Ctmdp.Reports;
 
 public static partial class Figures
 {
-    /// <summary>Values with their intervals, one below the other. The first is highlighted.</summary>
+    /// <summary>
+    /// Values with their intervals, one below the other. The first is highlighted. One that is not finite has only its
+    /// name.
+    /// </summary>
     public static Figure Values(IEnumerable<(string Name, double Value, double Lower, double Upper)> values)
     {
         var rows = values.ToList();
@@ -23,7 +26,7 @@ public static partial class Figures
         var plot = Plots.New("", Plots.Scale("value", low - margin, high + margin), names);
         var roomForNames = 20 + (Plots.LetterWidth * rows.Max(row => Plots.Plain(row.Name).Length));
         plot.PlotMargins = new OxyThickness(roomForNames, double.NaN, double.NaN, double.NaN);
-        foreach (var (index, row) in rows.Index())
+        foreach (var (index, row) in rows.Index().Where(pair => double.IsFinite(pair.Item.Value)))
         {
             var colour = Plots.Palette[index == 0 ? 0 : ^1];
             var left = Math.Max(row.Lower, low - margin);

@@ -3,15 +3,21 @@ using OxyPlot.Series;
 
 namespace Ctmdp.Reports;
 
-/// <summary>The figures of a report about one scheduler at work, drawn from up to 2,000 simulated runs.</summary>
+/// <summary>
+/// The figures of a report about one scheduler at work, drawn from up to 2,000 simulated runs. Without a deadline these
+/// last a few thousand events at most, and a map holds the decisions of all times.
+/// </summary>
 public sealed class Portrait
 {
     private const int BandsHeight = 220;
 
     /// <summary>Simulates the runs.</summary>
     public Portrait(Problem problem, Scheduler scheduler, Seed seed, RunOptions? options = null)
+        : this(new Sample(problem, scheduler, seed, options ?? new())) { }
+
+    internal Portrait(Sample sample)
     {
-        Sample = new Sample(problem, scheduler, seed, options ?? new());
+        Sample = sample;
         Maps = [.. Sample.Choices.Select(log => new ChoiceMaps(Sample, log))];
     }
 
@@ -121,7 +127,8 @@ public sealed class Portrait
 
     private Figure AtTime(ChoiceMaps maps, string across, string up, double time)
     {
-        var period = Sample.Periods.At(Require.InRange(time, 0, Sample.Problem.Horizon));
+        var latest = Sample.IsExcerpt ? double.MaxValue : Sample.Problem.Horizon;
+        var period = Sample.Periods.At(Require.InRange(time, 0, latest));
         return WithLegend(maps, () => maps.AtPeriod(IndexOf(across), IndexOf(up), period));
     }
 

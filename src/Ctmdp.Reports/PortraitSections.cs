@@ -20,7 +20,8 @@ internal sealed class PortraitSections(Portrait portrait)
     public string Choices()
     {
         var hasControls = Problem.System.Controls.Count > 0;
-        var title = hasControls ? "Which values, where and when" : "Which action, where and when";
+        var subject = hasControls ? "Which values" : "Which action";
+        var title = subject + (portrait.Sample.IsTimeless ? ", and where" : ", where and when");
         var met = portrait.Maps.FindAll(maps => maps.Log.Decisions.Count > 0);
         if (met.Count == 0)
         {
@@ -42,6 +43,13 @@ internal sealed class PortraitSections(Portrait portrait)
     {
         var runs = portrait.Sample.Paths.Count;
         var text = Invariant($"The median of {runs:N0} runs, with bands that hold half and nine tenths of them.");
+        if (portrait.Sample.IsExcerpt)
+        {
+            text += Invariant(
+                $" There is no deadline: these figures and the maps show the time up to {Problem.Horizon:G3}."
+            );
+        }
+
         if (portrait.Sample.StopsAtVerdict)
         {
             text += " Each run is held at the state in which its verdict was known.";
@@ -67,6 +75,19 @@ internal sealed class PortraitSections(Portrait portrait)
         return names.Length == 0 ? "" : Html.Tag("p", $"{subject}: {names}.");
     }
 
+    /// <summary>Maps without time, for about so many pairs of the most telling observations.</summary>
+    private static string ByPairs(ChoiceMaps maps, List<int> ranked, int most)
+    {
+        var pairs =
+            from later in ranked.Index()
+            from earlier in ranked.Take(later.Index)
+            select (Across: Math.Min(earlier, later.Item), Up: Math.Max(earlier, later.Item));
+
+        // A single observation makes a strip.
+        var shown = pairs.Take(Math.Max(PanelsInRow, most)).DefaultIfEmpty((Across: ranked[0], Up: ranked[0]));
+        return Html.Panels(shown.Select(pair => maps.AtPeriod(pair.Across, pair.Up, period: 0)));
+    }
+
     /// <summary>The maps of one choice, which shares the room on the page with so many in all.</summary>
     private string MapsOf(ChoiceMaps maps, int sharing)
     {
@@ -77,13 +98,18 @@ internal sealed class PortraitSections(Portrait portrait)
         html.Append(maps.Log.Control is { } control ? Html.Tag("h3", control.Name) : "");
         html.Append(Html.Tag("p", maps.Key.Meaning));
         html.Append(maps.Key.Legend(PanelsInRow * ChoiceMaps.Width).Svg);
-        html.Append(Html.Panels(ranked.Order().Select(maps.OverTime)));
+        html.Append(portrait.Sample.IsTimeless ? ByPairs(maps, ranked, most / 2) : ByTime(maps, ranked, pairs));
+        return html.Append("</section>").ToString();
+    }
 
+    private string ByTime(ChoiceMaps maps, List<int> ranked, int pairs)
+    {
+        var html = new StringBuilder(Html.Panels(ranked.Order().Select(maps.OverTime)));
         var slider = Invariant($"<input type=\"range\" min=\"0\" max=\"{Periods.Count - 1}\" value=\"0\">");
         html.Append("<p><label>Time ").Append(slider).Append("</label> <output></output></p>");
         List<int> paired = [.. ranked.Take(2 * pairs).Order()];
         html.AppendJoin("", Enumerable.Range(0, Periods.Count).Select(period => Period(maps, paired, period)));
-        return html.Append("</section>").ToString();
+        return html.ToString();
     }
 
     /// <summary>The maps at one place of the slider.</summary>

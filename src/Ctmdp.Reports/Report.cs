@@ -6,6 +6,9 @@ namespace Ctmdp.Reports;
 /// <param name="Seed">The seed of the runs behind the page.</param>
 public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
 {
+    /// <summary>The share of a time limit for the runs behind the maps and the bands.</summary>
+    private const double SampleShare = 0.3;
+
     /// <summary>The heading.</summary>
     public string Title { get; init; } = "Scheduler report";
 
@@ -36,14 +39,17 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     public string ToHtml(RunOptions? options = null)
     {
         options = (options ?? new()) with { Cluster = null };
-        var portrait = new PortraitSections(new Portrait(Problem, Scheduler, Seed, options));
+        var sample = new Sample(Problem, Scheduler, Seed, options, TimeLimit?.Part(SampleShare));
+        var portrait = new PortraitSections(new Portrait(sample));
+        var choices = portrait.Choices();
+        var bands = portrait.Bands();
         string[] parts =
         [
             Html.Tag("code", Problem.ToString()),
             new ValueSection(this, options).ToHtml(),
             CurveSection(),
-            portrait.Choices(),
-            portrait.Bands(),
+            choices,
+            bands,
             RecordSection(),
         ];
         return Html.Page(Title, parts);
@@ -57,7 +63,7 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
         }
 
         const string Text = "The mean of each step's own runs, while the learner was still exploring.";
-        (string, double)[] levels = Optimum is null ? [] : [("optimum", Optimum.Value)];
+        (string, double)[] levels = Optimum is null ? [] : [(ValueSection.NameOf(Optimum), Optimum.Value)];
         var figure = Figures.LearningCurves("", [("learner", Curve)], levels);
         return Html.Section("Learning curve", Text) + figure.Svg;
     }

@@ -14,34 +14,53 @@ internal sealed class Sample
 
     private readonly Formula[] observations;
 
-    public Sample(Problem problem, Scheduler scheduler, Seed seed, RunOptions options)
+    public Sample(Problem given, Scheduler scheduler, Seed seed, RunOptions options, TimeLimit? limit = null)
     {
-        var system = problem.System;
+        var system = given.System;
+        IsExcerpt = given.Objective.Window.IsEndless;
+        IsTimeless = given.Objective.Window == Window.Endless;
+        var problem = IsExcerpt ? Excerpt.Of(given, scheduler, seed, options) : given;
         Problem = problem;
-        Periods = Periods.Of(problem);
-        problem.CheckDeadline();
+        Periods = IsTimeless ? new(Count: 1, problem.Horizon, StartWithDecisions: false) : Periods.Of(problem);
         Rules = system is Model model ? new ModelRules(model) : null;
         var evaluator = new Evaluator(system);
         observations = [.. system.Observations.Select(observation => evaluator.Compile(observation.Value))];
         var policies = scheduler.BindChoices(system).ToList();
         var room = 2 * MostDecisions / Math.Max(1, policies.Count);
         Choices = [.. policies.Select((policy, index) => new ChoiceLog(this, index, policy, room))];
-        Decide(new OneRunSimulator(system, problem.Objective, new Watched(Choices), options), seed);
+        Decide(new OneRunSimulator(system, problem.Objective, new Watched(Choices), options), seed, limit?.Part(0.5));
+        var toVerdict = new OneRunSimulator(system, problem.Objective, scheduler, options);
+        if (IsExcerpt)
+        {
+            // Past its goal a scheduler need not know what to do, and no deadline says how long to follow it there.
+            Paths = Follow(toVerdict, seed, limit);
+            StopsAtVerdict = Excerpt.HasVerdict(given.Objective);
+            return;
+        }
+
         try
         {
             var limited = options with { MaxEvents = Math.Min(options.MaxEvents, MostEvents) };
             var toHorizon = OneRunSimulator.Until(problem.System, problem.Horizon, scheduler, limited);
-            Paths = Follow(toHorizon, seed);
+            Paths = Follow(toHorizon, seed, limit);
         }
         catch (ModelException)
         {
             // A model need not make sense after the verdict, as with growth that the goal cuts off.
-            Paths = Follow(new OneRunSimulator(system, problem.Objective, scheduler, options), seed);
+            Paths = Follow(toVerdict, seed, limit);
             StopsAtVerdict = true;
         }
     }
 
+    /// <summary>The problem, or its <see cref="Excerpt"/> if it has no deadline.</summary>
     public Problem Problem { get; }
+
+    public bool IsExcerpt { get; }
+
+    /// <summary>
+    /// Whether the objective is the same at all times, so that decisions are not told apart by theirs.
+    /// </summary>
+    public bool IsTimeless { get; }
 
     public Periods Periods { get; }
 
@@ -63,10 +82,20 @@ internal sealed class Sample
 
     public double[] Observe(double[] state) => Array.ConvertAll(observations, observe => observe(state));
 
-    private void Decide(OneRunSimulator simulator, Seed seed)
+    private static bool WantsAnother(int runs, bool hasRoom, TimeLimit? limit)
+    {
+        if (runs > 0 && limit?.Left == TimeSpan.Zero)
+        {
+            return false;
+        }
+
+        return runs < FewestRuns || (runs < MostRuns && hasRoom);
+    }
+
+    private void Decide(OneRunSimulator simulator, Seed seed, TimeLimit? limit)
     {
         var events = 0L;
-        for (var run = 0; run < FewestRuns || (run < MostRuns && HasRoom()); run++)
+        for (var run = 0; WantsAnother(run, HasRoom(), limit); run++)
         {
             simulator.Walk(seed, run, (_, _, _, _) => events++);
         }
@@ -74,11 +103,11 @@ internal sealed class Sample
         bool HasRoom() => events < MostEvents && Choices.All(choice => choice.Made < MostDecisions);
     }
 
-    private List<double[][]> Follow(OneRunSimulator simulator, Seed seed)
+    private List<double[][]> Follow(OneRunSimulator simulator, Seed seed, TimeLimit? limit)
     {
         var paths = new List<double[][]>();
         var events = 0L;
-        while (paths.Count < FewestRuns || (paths.Count < MostRuns && events < MostPathEvents))
+        while (WantsAnother(paths.Count, events < MostPathEvents, limit))
         {
             var path = new List<double[]>();
             simulator.Walk(seed, paths.Count, (walker, _, left, isLast) =>

@@ -24,7 +24,11 @@ public sealed record SweepReport(Sweep Sweep, ValueList<IValue> Values)
         var heading = Html.Row("th", [.. Sweep.Names, "Value", "Lower", "Upper"]);
         string[] parts =
         [
-            Html.Section("Values", "Each point has a bar for its interval, which may be too short to see."),
+            Html.Section(
+                "Values",
+                "Each point has a bar for its interval, which may be too short to see. "
+                    + "A value that is not finite is only in the table."
+            ),
             figure.Svg,
             $"<table>{heading}{string.Concat(Sweep.Points.Zip(Values, Row))}</table>",
             .. Remarks.Select(remark => Html.Tag("p", remark)),
@@ -33,10 +37,12 @@ public sealed record SweepReport(Sweep Sweep, ValueList<IValue> Values)
         return Html.Page(Title, parts);
     }
 
+    private static string Show(double number) => double.IsNaN(number) ? "none" : Invariant($"{number:G9}");
+
     private static string Row(ValueList<(string Name, double Value)> point, IValue found)
     {
         var constants = point.Select(constant => Invariant($"{constant.Value}"));
-        var numbers = new[] { found.Value, found.Lower, found.Upper }.Select(number => Invariant($"{number:G9}"));
+        var numbers = new[] { found.Value, found.Lower, found.Upper }.Select(Show);
         return Html.Row("td", constants.Concat(numbers));
     }
 }

@@ -7,10 +7,11 @@ internal sealed class ValueSection(Report report, RunOptions options)
 {
     private const int MostConstants = 8;
     private const int MostRules = 12;
-    private const long OwnRuns = 100_000;
-    private const long FewestRivalRuns = 100;
-    private const long MostRivalRuns = 20_000;
-    private const double DefaultConfidence = 0.95;
+
+    /// <summary>The share of a time limit for the report's own value, if that is not known yet.</summary>
+    private const double OwnShare = 0.4;
+
+    private readonly Rivals rivals = new(report, options);
 
     private Problem Problem => report.Problem;
 
@@ -18,37 +19,49 @@ internal sealed class ValueSection(Report report, RunOptions options)
 
     private bool HasChoice => Problem.System.Choices.Any(choice => choice.Count > 1);
 
+    /// <summary>What to call an optimum, which a scheduler may not reach if it sees only a part of the state.</summary>
+    public static string NameOf(IValue optimum) =>
+        optimum is Solution { IsUnderFullInformation: true } ? "bound" : "optimum";
+
     public string ToHtml()
     {
-        var own = report.Value ?? Estimator.ByRuns(Problem, report.Scheduler, OwnRuns, report.Seed, options: options);
-        var rules = report.Rules.Take(MostRules).Select(rule => Paired(rule, own)).ToList();
-        var rows = Rows(own, rules).ToList();
+        var own = rivals.Own(OwnShare);
+        var rows = Rows(own).ToList();
         var heading = Html.Row("th", ["Scheduler", "Value", "Interval", "From"]);
         var body = string.Concat(rows.Select(row => Html.Row("td", Cells(row))));
-        var known = rows.Where(row => row.Found is not null);
-        var figure = Figures.Values(
-            known.Select(row => (row.Name, row.Found!.Value, row.Found.Lower, row.Found.Upper))
-        );
+        var drawn = rows.Where(row => row.Found is not null)
+            .Select(row => (row.Name, row.Found!.Value, row.Found.Lower, row.Found.Upper))
+            .ToList();
+        var figure = drawn.Exists(row => double.IsFinite(row.Value)) ? Figures.Values(drawn).Svg : "";
         return Html.Section("Value", Summary(own))
-            + $"<div class=\"panels\"><table>{heading}{body}</table>{figure.Svg}</div>"
-            + Differences(rules);
+            + $"<div class=\"panels\"><table>{heading}{body}</table>{figure}</div>"
+            + string.Concat(rows.Skip(1).Select(Warning))
+            + Differences(rows);
     }
 
     private static string[] Cells(Row row)
     {
         if (row.Found is not { } found)
         {
-            return [row.Name, "", "", "the model fails under it"];
+            return [row.Name, "", "", row.Excuse];
         }
 
-        return
-        [
-            row.Name,
-            Invariant($"{found.Value:G5}"),
-            Invariant($"[{found.Lower:G5}, {found.Upper:G5}]"),
-            Source(found),
-        ];
+        var interval = double.IsFinite(found.Value) ? Invariant($"[{found.Lower:G5}, {found.Upper:G5}]") : "";
+        return [row.Name, ValueText(found), interval, Source(found)];
     }
+
+    private static string ValueText(IValue found) =>
+        found switch
+        {
+            Estimate { IsUnstable: true } => "unstable",
+            Estimate { IsUnsettled: true } => "not settled",
+            { Value: double.NaN } => "unknown",
+            { Value: double.PositiveInfinity } => "infinite",
+            _ => Invariant($"{found.Value:G5}"),
+        };
+
+    private static string Warning(Row row) =>
+        row.Found is Estimate { Warning: { } warning } ? Html.Tag("p", $"{row.Name}: {warning}") : "";
 
     private static string Source(IValue value)
     {
@@ -58,7 +71,8 @@ internal sealed class ValueSection(Report report, RunOptions options)
         }
 
         var caution = estimate.IsApproximate ? ", approximate" : "";
-        return Invariant($"{estimate.Runs:N0} runs{caution}");
+        var undecided = estimate.Undecided > 0 ? Invariant($", {estimate.Undecided:N0} undecided") : "";
+        return Invariant($"{estimate.Runs:N0} runs{undecided}{caution}");
     }
 
     private static string Differences(List<Row> rules)
@@ -107,12 +121,12 @@ internal sealed class ValueSection(Report report, RunOptions options)
         return text;
     }
 
-    private IEnumerable<Row> Rows(IValue own, List<Row> ruleRows)
+    private IEnumerable<Row> Rows(IValue own)
     {
         yield return new Row("this scheduler", own);
         if (report.Optimum is { } optimum)
         {
-            yield return new Row(optimum is Solution { IsUnderFullInformation: true } ? "bound" : "optimum", optimum);
+            yield return new Row(NameOf(optimum), optimum);
         }
 
         if (!HasChoice)
@@ -120,52 +134,44 @@ internal sealed class ValueSection(Report report, RunOptions options)
             yield break;
         }
 
-        foreach (var row in ruleRows)
+        List<(string Name, Scheduler Scheduler)> others =
+        [
+            .. report.Rules.Take(MostRules).Select(rule => ($"rule {rule.Name}", (Scheduler)rule)),
+            ("uniform", Scheduler.Uniform),
+            .. Actions.Take(MostConstants).Select(action => ($"always {action}", Scheduler.Constant(action))),
+        ];
+        foreach (var (index, (name, scheduler)) in others.Index())
         {
-            yield return row;
-        }
-
-        yield return Rival("uniform", Scheduler.Uniform, own);
-        foreach (var action in Actions.Take(MostConstants))
-        {
-            yield return Rival($"always {action}", Scheduler.Constant(action), own);
+            yield return Rival(name, scheduler, own, share: 1.0 / (others.Count - index));
         }
     }
 
-    private Row Rival(string name, Scheduler scheduler, IValue own) =>
-        UnlessFaulty(name, () =>
-            new Row(name, Estimator.ByRuns(Problem, scheduler, RunsFor(own), report.Seed, ConfidenceOf(own), options))
-        );
-
-    private Row Paired(Rule rule, IValue own)
+    private Row Rival(string name, Scheduler scheduler, IValue own, double share)
     {
-        var name = $"rule {rule.Name}";
-        return UnlessFaulty(name, () =>
+        if (report.TimeLimit?.Left == TimeSpan.Zero)
         {
-            (string, Scheduler)[] pair = [("own", report.Scheduler), (name, rule)];
-            var found = Comparison.ByRuns(Problem, pair, RunsFor(own), report.Seed, ConfidenceOf(own), options)[1];
-            return new Row(name, found.Estimate, found.Difference);
-        });
-    }
+            return new Row(name, Found: null) { Excuse = "no time was left for it" };
+        }
 
-    /// <summary>Another scheduler gets no more effort than went into the report's own.</summary>
-    private static long RunsFor(IValue own) =>
-        Math.Clamp((own as Estimate)?.Runs ?? MostRivalRuns, FewestRivalRuns, MostRivalRuns);
-
-    private static double ConfidenceOf(IValue own) => (own as Estimate)?.Confidence ?? DefaultConfidence;
-
-    private static Row UnlessFaulty(string name, Func<Row> estimate)
-    {
         try
         {
-            return estimate();
+            if (scheduler is not Rule rule)
+            {
+                return new Row(name, rivals.Alone(scheduler, own, share));
+            }
+
+            var found = rivals.Paired(rule, own, share);
+            return new Row(name, found.Estimate, found.Difference);
         }
         catch (ModelException)
         {
-            return new Row(name, Found: null);
+            return new Row(name, Found: null) { Excuse = "the model fails under it" };
         }
     }
 
-    /// <summary>A scheduler and its value, which is missing if the model fails under it.</summary>
-    private sealed record Row(string Name, IValue? Found, Estimate? Difference = null);
+    /// <summary>A scheduler and its value, or else the reason why that is missing.</summary>
+    private sealed record Row(string Name, IValue? Found, Estimate? Difference = null)
+    {
+        public string Excuse { get; init; } = "";
+    }
 }

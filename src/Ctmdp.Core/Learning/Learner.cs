@@ -70,8 +70,8 @@ public static class Learner
     }
 
     /// <summary>
-    /// The best that fits in a time limit: it learns for up to four fifths of it, and then estimates the result on as
-    /// many fresh runs as <see cref="TimeLimit.RunsToEvaluate"/> gives.
+    /// The best that fits in a time limit: it learns for up to four fifths of it, and then estimates the result on
+    /// fresh runs, as <see cref="TimeLimit.Estimate"/> does.
     /// </summary>
     public static Learned LearnWithin(
         Problem problem,
@@ -85,8 +85,7 @@ public static class Learner
         ArgumentNullException.ThrowIfNull(limit);
         Require.Confidence(confidence);
         var final = StepsWithin(problem, method, seed, limit.Part(LearningShare), options).Last();
-        var runs = limit.RunsToEvaluate(problem, [final.Scheduler], seed, confidence, options);
-        return new Learned(final, Estimator.ByRuns(problem, final.Scheduler, runs, seed, confidence, options));
+        return new Learned(final, limit.Estimate(problem, final.Scheduler, seed, confidence, options));
     }
 
     /// <summary>The states from a given one on, that one included.</summary>

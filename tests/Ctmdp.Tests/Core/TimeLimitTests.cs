@@ -85,9 +85,9 @@ public sealed class TimeLimitTests : IDisposable
             }
         );
         var limit = clock.Limit(runsThatFit);
-        var runs = limit.RunsToEvaluate(Race, [slow], new Seed(1));
-        Known.Covers(Optimum, Race, slow, runs);
-        Assert.InRange(runs, runsThatFit / 2, runsThatFit);
+        var estimate = limit.Estimate(Race, slow, new Seed(1), Known.Sure);
+        Assert.InRange(Optimum, estimate.Lower, estimate.Upper);
+        Assert.InRange(estimate.Runs, runsThatFit / 2, runsThatFit);
         Assert.True(limit.Left > TimeSpan.Zero);
     }
 

@@ -44,22 +44,41 @@ public sealed class TimeLimit
     public TimeLimit Part(double share) => new(clock, Left * Require.InRange(share, 0, 1));
 
     /// <summary>
-    /// How many runs of each scheduler to ask of <see cref="Estimator"/> or <see cref="Comparison"/>: 100,000, or for a
-    /// long-run average enough to give the first one's value within about 0.3%, but no more than fit in the time that
-    /// is left. Separate runs measure that, so the number does not depend on those of the estimate.
+    /// A scheduler's value from 100,000 runs, or for a long-run average from enough to give it within about 0.3%, but
+    /// from no more than fit in the time that is left. Separate runs measure that, so the number does not depend on
+    /// those that it counts. Without a deadline, runs are also given up sooner if the time is short.
     /// </summary>
-    public long RunsToEvaluate(
+    public Estimate Estimate(
         Problem problem,
-        IEnumerable<Scheduler> schedulers,
+        Scheduler scheduler,
         Seed seed,
         double confidence = 0.95,
         RunOptions? options = null
     )
     {
-        var all = schedulers.ToList();
-        Require.That(all.Count > 0, "There is no scheduler to evaluate.");
-        Require.Confidence(confidence);
-        return new EvaluationSize(problem, all, seed, confidence, options ?? new()).Within(this);
+        options ??= new();
+        return new SizedEvaluation(problem, seed, confidence, options).Estimate(
+            scheduler,
+            Allowance.OfTime(this, options)
+        );
+    }
+
+    /// <summary>
+    /// The same for a <see cref="Comparison"/>. The first scheduler's interval says how many runs are enough.
+    /// </summary>
+    public ValueList<Compared> Compare(
+        Problem problem,
+        IEnumerable<(string Name, Scheduler Scheduler)> schedulers,
+        Seed seed,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        options ??= new();
+        return new SizedEvaluation(problem, seed, confidence, options).Compare(
+            [.. schedulers],
+            Allowance.OfTime(this, options)
+        );
     }
 
     /// <summary>The time as all ranks see it. They must all ask together.</summary>
