@@ -84,7 +84,8 @@ public sealed record Problem
     internal void CheckDirected() =>
         Require.That(
             IsDirected,
-            "The model has choices, so the property must say which way is better: Pmax or Pmin, Rmax or Rmin."
+            "The model has choices, so the property must say which way is better: "
+                + "Pmax or Pmin, Rmax or Rmin, Smax or Smin, Tmax or Tmin."
         );
 
     internal void CheckDeadline() =>

@@ -102,7 +102,7 @@ public class EndlessTests
 
         var unstable = ModelFile.Parse("var Q init 1\ncome: 0 -> Q @ 2\ngo: Q -> 0 @ 1").Model;
         var jobs = Problem.Maximise(unstable, Objective.Average(new Reward("jobs", unstable.Variables[0])));
-        Refuses<TooLargeException>(() => Solver.Solve(jobs, new() { MaxStates = 1000 }), "cannot be reached");
+        Refuses<TooLargeException>(() => Solver.Solve(jobs, new() { MaxStates = 1000 }), "may be unstable");
     }
 
     [Theory]

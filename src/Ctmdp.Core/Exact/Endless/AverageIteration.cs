@@ -6,9 +6,16 @@ namespace Ctmdp.Exact;
 /// </summary>
 internal sealed class AverageIteration : PolicyIteration
 {
-    /// <summary>The walk that looks for such a node takes this many jumps, and some for each node.</summary>
+    /// <summary>The walk that looks for such a node takes this many jumps at first, and some for each node.</summary>
     private const int LeastJumps = 200;
-    private const int JumpsPerNode = 10;
+    private const int JumpsPerNode = 3;
+
+    /// <summary>
+    /// A walk may end before it comes to where runs stay. It is then made this much longer, up to a limit.
+    /// </summary>
+    private const int Lengthening = 10;
+    private const double MostJumps = 5e7;
+    private const double WorkPerJump = 10;
 
     /// <summary>A node that is visited this much less often than the commonest is replaced by it.</summary>
     private const int Rarity = 10;
@@ -16,59 +23,98 @@ internal sealed class AverageIteration : PolicyIteration
     /// <summary>The gain is corrected at most so often, should a solve be rough.</summary>
     private const int MostCorrections = 6;
 
-    /// <summary>The mean time until the home node, and how exactly it is found. It only steers the gain.</summary>
+    /// <summary>The times are never needed to less than this share of the shortest stay.</summary>
+    private const double FinestTimes = 1e-9;
+
+    /// <summary>The mean time until the home node, roughly. It only steers the gain.</summary>
     private readonly DoubleDouble[] times;
-    private const double TimeTolerance = 1e-9;
+    private readonly double shortestStay;
     private Chain chain = null!;
     private int home;
-    private bool hasTimes;
 
-    public AverageIteration(Graph graph, double sign, Workload workload)
+    public AverageIteration(Graph graph, double sign, Workload workload, Func<int, bool> isHinted)
         : base(graph, sign, workload)
     {
-        // The first scheduler heads for the first node, which in a queue is usually the empty one.
         times = new DoubleDouble[graph.Nodes];
-        var reached = new bool[graph.Nodes];
-        reached[0] = true;
-        graph.Attract(reached, mayUse: _ => true, Picks);
-        Settle([]);
+        shortestStay = 1 / graph.Rows.Where(row => row.TakesTime).Max(row => row.Exit);
+        Start(isHinted);
     }
 
     /// <summary>The average as of the last evaluation.</summary>
     public double Average => Gain.High;
 
-    protected override void Evaluate(double extra)
+    protected override void Start(Func<int, bool> isHinted)
+    {
+        // Without a hint the first scheduler heads for the first node, which in a queue is usually the empty one.
+        var reached = new bool[Graph.Nodes];
+        reached[0] = true;
+        Graph.Attract(reached, mayUse: _ => true, Picks);
+        foreach (var row in Enumerable.Range(0, Graph.Rows.Count).Where(isHinted))
+        {
+            Picks[Graph.Rows[row].Node] = row;
+        }
+
+        Forget();
+        Settle([]);
+    }
+
+    protected override bool Evaluate(double extra)
+    {
+        var isSolved = TryEvaluate(extra);
+        for (var effort = Lengthening; !isSolved && Jumps(Graph.Nodes) * effort <= MostJumps; effort *= Lengthening)
+        {
+            var before = home;
+            Forget();
+            Settle([], effort);
+            isSolved = home != before && TryEvaluate(extra);
+        }
+
+        return isSolved;
+    }
+
+    protected override void PicksChanged(List<int> nodes) => Settle(nodes);
+
+    /// <summary>The same leak for all, since it is time that counts and not jumps.</summary>
+    protected override double Impatience(GraphRow row, double share) => row.TakesTime ? share / shortestStay : 0;
+
+    private void Forget()
+    {
+        Array.Clear(Values);
+        Array.Clear(times);
+        Gain = 0;
+    }
+
+    private static double Jumps(int members) => LeastJumps + (JumpsPerNode * (double)members);
+
+    private bool TryEvaluate(double extra)
     {
         var tolerance = Leeway * Math.Abs(extra) / 2;
         for (var round = 0; round < MostCorrections; round++)
         {
-            chain.Solve(row => Constant(row, extra) - (Duration(row) * Gain), Values, tolerance);
+            if (!chain.Solve(row => Constant(row, extra) - (Duration(row) * Gain), Values, tolerance))
+            {
+                return false;
+            }
 
             // What is left over at home is the error in the gain, times the length of a cycle.
             var row = Picks[home];
             var surplus = Constant(row, extra) - (Duration(row) * Gain) + Graph.Drift(row, Values);
             if (Math.Abs(surplus.High) <= tolerance * Graph.Rows[row].Exit)
             {
-                return;
+                return true;
             }
 
-            Correct(surplus / CycleLength());
-        }
-    }
-
-    protected override void PicksChanged(List<int> nodes) => Settle(nodes);
-
-    private DoubleDouble CycleLength()
-    {
-        if (!hasTimes)
-        {
-            var shortest = 1 / Graph.Rows.Where(row => row.TakesTime).Max(row => row.Exit);
-            chain.Solve(row => Duration(row), times, TimeTolerance * shortest);
-            hasTimes = true;
+            // A small change needs only rough times, for which those of the last scheduler may do.
+            var mayBeRough = round == 0 && CycleLength().High > 0;
+            var allowed = mayBeRough ? tolerance / 2 / Math.Abs((surplus / CycleLength()).High) : 0;
+            chain.Solve(row => Duration(row), times, Math.Max(allowed, FinestTimes * shortestStay));
+            Correct(CycleLength().High > 0 ? surplus / CycleLength() : 0);
         }
 
-        return Duration(Picks[home]) + Graph.Drift(Picks[home], times);
+        return false;
     }
+
+    private DoubleDouble CycleLength() => Duration(Picks[home]) + Graph.Drift(Picks[home], times);
 
     private void Correct(DoubleDouble change)
     {
@@ -84,7 +130,7 @@ internal sealed class AverageIteration : PolicyIteration
     /// <summary>
     /// Keeps one closed class and leads all else to it. One that holds a change is better than the old one.
     /// </summary>
-    private void Settle(List<int> changed)
+    private void Settle(List<int> changed, int effort = 1)
     {
         var classes = new Chain(Graph, Picks, Workload).ClosedClasses().ToList();
         var isChanged = changed.ToHashSet();
@@ -97,21 +143,19 @@ internal sealed class AverageIteration : PolicyIteration
             Graph.Attract(reached, mayUse: _ => true, Picks);
         }
 
-        MoveHome(kept);
+        MoveHome(kept, (long)(effort * Jumps(kept.Length)));
         int[] untilHome = [.. Picks];
         untilHome[home] = Chain.Given;
         chain = new Chain(Graph, untilHome, Workload);
-        hasTimes = false;
     }
 
-    private void MoveHome(int[] members)
+    private void MoveHome(int[] members, long jumps)
     {
-        var visits = Walk(
-            Array.BinarySearch(members, home) >= 0 ? home : members[0],
-            LeastJumps + (JumpsPerNode * (long)members.Length)
-        );
-        var commonest = members.MaxBy(member => visits[member]);
-        if ((long)Rarity * visits[home] > visits[commonest])
+        var walks = new Walks(Graph, Picks);
+        var start = Array.BinarySearch(members, home) >= 0 ? home : members[0];
+        var commonest = walks.Commonest(start, jumps);
+        Workload.Spend(WorkPerJump * jumps);
+        if ((long)Rarity * walks.Visits.GetValueOrDefault(home) > walks.Visits[commonest])
         {
             return;
         }
@@ -124,25 +168,5 @@ internal sealed class AverageIteration : PolicyIteration
         }
 
         Array.Clear(times);
-    }
-
-    /// <summary>Counts the visits of one walk, with the same draws every time.</summary>
-    private int[] Walk(int node, long jumps)
-    {
-        var visits = new int[Graph.Nodes];
-        var stream = new RandomStream(default, 0);
-        for (var jump = 0L; jump < jumps; jump++)
-        {
-            visits[node]++;
-            var edges = Graph.EdgesOf(Picks[node]);
-            var rest = stream.Next() * Graph.Rows[Picks[node]].Exit;
-            for (var edge = edges.First; edge < edges.End && rest >= 0; edge++)
-            {
-                rest -= Graph.Weights[edge];
-                node = Graph.Targets[edge];
-            }
-        }
-
-        return visits;
     }
 }

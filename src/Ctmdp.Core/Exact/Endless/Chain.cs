@@ -26,6 +26,9 @@ internal sealed class Chain
         }
     }
 
+    /// <summary>Whether its blocks may fall back on an <see cref="AnchoredBlock"/>.</summary>
+    public bool MayAnchor { get; init; } = true;
+
     private int Parts => firstOfPart.Count - 1;
 
     /// <summary>The parts that a run never leaves.</summary>
@@ -33,16 +36,20 @@ internal sealed class Chain
 
     /// <summary>
     /// Brings the values to where each equation is off by no more than the tolerance times its exit. Each run must end.
+    /// False if it cannot.
     /// </summary>
-    public void Solve(Func<int, DoubleDouble> constantOf, DoubleDouble[] values, double tolerance)
+    public bool Solve(Func<int, DoubleDouble> constantOf, DoubleDouble[] values, double tolerance)
     {
         workload.Spend(DoubleDouble.Cost * graph.Nodes);
         int[]? places = null;
+        var isSolved = true;
         for (var part = 0; part < Parts; part++)
         {
             if (firstOfPart[part + 1] - firstOfPart[part] == 1)
             {
-                SolveAlone(order[firstOfPart[part]], constantOf, values);
+                var node = order[firstOfPart[part]];
+                SolveAlone(node, constantOf, values);
+                isSolved &= double.IsFinite(values[node].High);
                 continue;
             }
 
@@ -52,8 +59,10 @@ internal sealed class Chain
                 block = blocks[part] = BlockOf(Members(part), places);
             }
 
-            block.Solve(constantOf, values, tolerance);
+            isSolved &= block.Solve(constantOf, values, tolerance);
         }
+
+        return isSolved;
     }
 
     private ChainBlock BlockOf(int[] members, int[] places)
@@ -63,7 +72,7 @@ internal sealed class Chain
             places[members[place]] = place;
         }
 
-        var block = new ChainBlock(graph, members, picks, places, workload);
+        var block = new ChainBlock(graph, members, picks, places, workload) { MayAnchor = MayAnchor };
         Array.ForEach(members, member => places[member] = -1);
         return block;
     }

@@ -4,16 +4,23 @@ namespace Ctmdp.Exact;
 internal sealed class ChainBlock
 {
     /// <summary>Elimination is exact, so it is preferred while it costs no more than this for each entry.</summary>
-    private const double CheapWorkPerEntry = 300;
-    private const double CheapWork = 3e7;
+    private const double CheapWorkPerEntry = 200;
+    private const double CheapWork = 1e6;
 
-    /// <summary>What an elimination may cost where iteration has failed.</summary>
-    private const double DearWork = 2e10;
+    /// <summary>What an elimination may cost where iteration has failed once, and where all else has.</summary>
+    private const double FairWork = 3e8;
+    private const double DearWork = 1e10;
+
+    /// <summary>The least share of its row that a new entry of the rough factors has: at first, and at last.</summary>
+    private const double FirstFill = 0.02;
+    private const double FinestFill = 1e-3;
 
     /// <summary>One round of iteration gains at most this share, which doubles can still resolve.</summary>
-    private const double GainPerRound = 1e-10;
-    private const int StepsPerRound = 2000;
-    private const int MostRounds = 12;
+    private const double GainPerRound = 1e-12;
+
+    /// <summary>A round that leaves more than this share of the residual calls for another method.</summary>
+    private const double LeastGain = 0.1;
+    private const int MostRounds = 40;
 
     private readonly Graph graph;
     private readonly int[] nodes;
@@ -30,6 +37,13 @@ internal sealed class ChainBlock
     private readonly double[] exits;
     private Elimination<DoubleDouble>? elimination;
     private Krylov? krylov;
+    private AnchoredBlock? anchored;
+
+    /// <summary>Whether elimination has found that the block is left too rarely for a double to tell.</summary>
+    private bool isHopeless;
+
+    /// <summary>The methods that are left to try. Each says whether it can take over.</summary>
+    private Queue<Func<bool>>? fallbacks;
 
     /// <summary>The places give each node's place in the block, and are below 0 for all others.</summary>
     public ChainBlock(Graph graph, int[] nodes, int[] picks, int[] places, Workload workload)
@@ -50,33 +64,93 @@ internal sealed class ChainBlock
         elimination = Eliminate(CheapWork + (CheapWorkPerEntry * columns.Count));
     }
 
+    /// <summary>Whether it may fall back on an <see cref="AnchoredBlock"/>, whose own blocks may not.</summary>
+    public required bool MayAnchor { get; init; }
+
     /// <summary>
-    /// Corrects the values until each equation is off by no more than the tolerance times its exit, if it can.
+    /// Corrects the values until each equation is off by no more than the tolerance times its exit. False if it cannot.
     /// </summary>
-    public void Solve(Func<int, DoubleDouble> constantOf, DoubleDouble[] values, double tolerance)
+    public bool Solve(Func<int, DoubleDouble> constantOf, DoubleDouble[] values, double tolerance)
     {
         var residuals = new DoubleDouble[nodes.Length];
         var before = double.PositiveInfinity;
-        for (var round = 0; round < MostRounds; round++)
+        for (var round = 0; round < MostRounds && !isHopeless; round++)
         {
             var worst = Measure(constantOf, values, residuals);
             if (worst <= tolerance)
             {
-                return;
+                return true;
             }
 
-            if (worst > before / 2 && (elimination is not null || (elimination = Eliminate(DearWork)) is null))
+            var hasStalled = !(worst <= LeastGain * before);
+            if (!double.IsFinite(worst) || (hasStalled && (IsDownToRounding(worst, values) || !TryFallBack())))
             {
-                return;
+                return false;
             }
 
             before = worst;
-            Correct(residuals, Math.Max(GainPerRound, tolerance / worst / 10));
+            if (anchored is not null && elimination is null)
+            {
+                anchored.Correct(constantOf, values, tolerance);
+                continue;
+            }
+
+            Correct(residuals, Math.Clamp(tolerance / worst / 2, GainPerRound, LeastGain / 2));
             for (var place = 0; place < nodes.Length; place++)
             {
                 values[nodes[place]] += residuals[place];
             }
         }
+
+        return false;
+    }
+
+    private bool IsDownToRounding(double residual, DoubleDouble[] values)
+    {
+        const double Rounding = 1e-30;
+        return residual <= Rounding * nodes.Max(node => Math.Abs(values[node].High));
+    }
+
+    private bool TryFallBack()
+    {
+        fallbacks ??= new([
+            () => TryElimination(FairWork),
+            TryFinerFactors,
+            TryAnchors,
+            () => TryElimination(DearWork),
+        ]);
+        while (elimination is null && !isHopeless && fallbacks.TryDequeue(out var fallback))
+        {
+            if (fallback())
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool TryElimination(double allowed)
+    {
+        elimination = Eliminate(allowed);
+        return elimination is not null;
+    }
+
+    private bool TryFinerFactors()
+    {
+        if (MayAnchor && krylov is { IsOutOfDigits: true })
+        {
+            return false;
+        }
+
+        krylov = new Krylov(Jumps(), FinestFill, workload);
+        return true;
+    }
+
+    private bool TryAnchors()
+    {
+        anchored = MayAnchor ? AnchoredBlock.For(graph, nodes, rows, workload) : null;
+        return anchored is not null;
     }
 
     private double Measure(Func<int, DoubleDouble> constantOf, DoubleDouble[] values, DoubleDouble[] residuals)
@@ -101,16 +175,16 @@ internal sealed class ChainBlock
             return;
         }
 
-        krylov ??= new Krylov(first, [.. columns], Odds(), workload);
+        krylov ??= new Krylov(Jumps(), FirstFill, workload);
         double[] scaled = [.. residuals.Select((residual, place) => residual.High / exits[place])];
-        var changes = krylov.Solve(scaled, share, StepsPerRound);
+        var changes = krylov.Solve(scaled, share);
         for (var place = 0; place < nodes.Length; place++)
         {
             residuals[place] = changes[place];
         }
     }
 
-    private double[] Odds()
+    private JumpMatrix Jumps()
     {
         var odds = new double[weights.Count];
         for (var place = 0; place < nodes.Length; place++)
@@ -121,7 +195,7 @@ internal sealed class ChainBlock
             }
         }
 
-        return odds;
+        return new(first, [.. columns], odds, [.. leaks.Select((leak, place) => leak.High / exits[place])]);
     }
 
     private void AddEquation(int place, int[] places, List<(int Column, double Weight)> inside)
@@ -190,7 +264,8 @@ internal sealed class ChainBlock
 
             if (!system.TryEndRow(leaks[place]))
             {
-                throw new TooLargeException("Some states are left too rarely for a double to tell.");
+                isHopeless = true;
+                return null;
             }
         }
 

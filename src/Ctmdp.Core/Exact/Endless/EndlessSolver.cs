@@ -1,7 +1,11 @@
 namespace Ctmdp.Exact;
 
 /// <summary>The value of each node from both sides, and a scheduler that has the achieved ones at least.</summary>
-internal sealed record EndlessValues(Graph Graph, double[] Achieved, double[] Optimistic, int[] Picks);
+internal sealed record EndlessValues(Graph Graph, double[] Achieved, double[] Optimistic, int[] Picks)
+{
+    /// <summary>The greatest distance between the two sides of a probability.</summary>
+    public double Widest => Achieved.Zip(Optimistic, (achieved, optimistic) => Math.Abs(optimistic - achieved)).Max();
+}
 
 /// <summary>Solves an objective without a deadline on one state space.</summary>
 internal sealed class EndlessSolver
@@ -15,13 +19,13 @@ internal sealed class EndlessSolver
     private readonly Lazy<EndComponents> components;
     private readonly Dictionary<int, AverageIteration> averages = [];
 
-    public EndlessSolver(StateSpace space, Objective objective, Scheduler? scheduler, Workload workload)
+    public EndlessSolver(StateSpace space, Objective objective, Graph graph, Workload workload)
     {
         this.space = space;
         this.objective = objective;
         this.workload = workload;
         sign = space.Problem.Sign;
-        graph = StateGraph.Of(space, scheduler, reflects: !objective.IsProbability);
+        this.graph = graph;
         picks = [.. Enumerable.Range(0, graph.Nodes).Select(node => graph.RowsOf(node).First)];
         var largest = graph.Rows.Select(row => Math.Abs(row.Constant) / row.Exit).DefaultIfEmpty().Max();
         Scale = largest > 0 ? largest : 1;
@@ -35,6 +39,13 @@ internal sealed class EndlessSolver
     /// <summary>About the size of what a jump can earn, against which a bonus is small.</summary>
     public double Scale { get; }
 
+    /// <summary>
+    /// For each node a row that is likely to be good, or -1. The search for the optimum starts there.
+    /// </summary>
+    public int[]? Hints { get; set; }
+
+    private int BestVerdict => sign > 0 ? 1 : 0;
+
     private CancellationToken Cancellation => workload.Options.Cancellation;
 
     /// <summary>The values with a bonus and a fine for each jump; null if they could not be proved.</summary>
@@ -47,29 +58,84 @@ internal sealed class EndlessSolver
             _ => Probability(bonus),
         };
 
+    /// <summary>
+    /// Picks that pass the frontier as often as any can, where every run ends. Null if none are found.
+    /// </summary>
+    public int[]? Escaping(double bonus)
+    {
+        var known = Known(state => space.Is(state, Traits.CutOff) ? 1 : 0);
+        return Both(new Quotient(graph, known, components.Value, null, earns: false), bonus)?.Picks;
+    }
+
     /// <summary>The values of the nodes without rows, and NaN for the others.</summary>
     private double[] Known(Func<int, double> ending) =>
         [.. Enumerable.Range(0, graph.Nodes).Select(node => graph.RowsOf(node).Count == 0 ? ending(node) : double.NaN)];
 
     private EndlessValues? Probability(double bonus)
     {
-        var best = sign > 0 ? 1 : 0;
-        double[] staying = [.. components.Value.Members.Select(_ => objective.Undecided)];
-        var favoured = Decided(new ObjectivePayoff(space, BeyondFrontier: best), staying);
-        if (!space.IsTruncated)
+        var optimistic = Probability(new ObjectivePayoff(space, BeyondFrontier: BestVerdict), bonus);
+        if (!space.IsTruncated || optimistic is null)
         {
-            return Both(favoured, bonus);
+            return optimistic;
         }
 
-        var optimistic = Both(favoured, bonus);
-        var achieved = Both(Decided(new ObjectivePayoff(space, BeyondFrontier: 1 - best), staying), bonus);
-        return optimistic is null || achieved is null ? null : achieved with { Optimistic = optimistic.Optimistic };
+        var achieved = Probability(new ObjectivePayoff(space, BeyondFrontier: 1 - BestVerdict), bonus);
+        return achieved is null ? null : achieved with { Optimistic = optimistic.Optimistic };
     }
 
-    /// <summary>Takes out the nodes where the best verdict is sure, and those where it is impossible.</summary>
-    private Quotient Decided(Payoff payoff, double[] staying)
+    private EndlessValues? Probability(Payoff payoff, double bonus)
     {
-        var best = sign > 0 ? 1 : 0;
+        const double ManyJumps = 1e8;
+        var known = Decided(payoff);
+        var plain = Both(Undecided(known), bonus);
+        if (plain?.Widest <= ManyJumps * bonus || !graph.HasChoices)
+        {
+            return plain;
+        }
+
+        var brisk = WithoutLingering(Decided(payoff), bonus);
+        return brisk is null || plain?.Widest < brisk.Widest ? plain : brisk;
+    }
+
+    /// <summary>
+    /// Where the verdict is all but sure, a scheduler loses nothing by lingering, and can pile up the bonus without
+    /// end. So the scheduler is chosen under the fine, and the optimistic side takes those nodes as sure.
+    /// </summary>
+    private EndlessValues? WithoutLingering(double[] known, double bonus)
+    {
+        var quotient = Undecided(known);
+        var iteration = new TotalIteration(quotient.Graph, sign, workload, HintsIn(quotient.Graph));
+        iteration.Optimise(-bonus);
+        if (!iteration.TryAchieved(bonus))
+        {
+            return null;
+        }
+
+        var achieved = quotient.Expand(iteration.Values, upward: sign < 0);
+        quotient.Expand(iteration.Picks, picks);
+        int[] chosen = [.. picks];
+        Hints = chosen;
+
+        // The margin shrinks with the bonus, but more slowly than what the fines add up to.
+        const double ShareOfRoot = 1e-2;
+        var margin = ShareOfRoot * Math.Sqrt(bonus);
+        double[] hoped =
+        [
+            .. known.Zip(achieved, (own, value) => Math.Abs(value - BestVerdict) <= margin ? BestVerdict : own),
+        ];
+        return Both(Undecided(hoped), bonus) is { } best ? new(graph, achieved, best.Optimistic, chosen) : null;
+    }
+
+    private Quotient Undecided(double[] known)
+    {
+        double[] staying = [.. components.Value.Members.Select(_ => objective.Undecided)];
+        return new(graph, known, components.Value, staying, earns: false);
+    }
+
+    /// <summary>The values of the nodes where the best verdict is sure or impossible, and NaN for the others.</summary>
+    private double[] Decided(Payoff payoff)
+    {
+        var best = BestVerdict;
         var known = Known(state => payoff.Ending(state, inWindow: true));
         var goals = Array.ConvertAll(known, value => value == best);
         PickStaying();
@@ -90,7 +156,7 @@ internal sealed class EndlessSolver
             }
         }
 
-        return new Quotient(graph, known, components.Value, staying, earns: false);
+        return known;
     }
 
     private EndlessValues? Total(double bonus)
@@ -173,12 +239,13 @@ internal sealed class EndlessSolver
 
         if (!averages.TryGetValue(component, out var iteration))
         {
-            iteration = averages[component] = new AverageIteration(Inside(members), sign, workload);
+            var inside = Inside(members);
+            iteration = averages[component] = new AverageIteration(inside, sign, workload, HintsIn(inside));
         }
 
         var isProved = iteration.TryOptimistic(bonus);
         var optimistic = iteration.Average;
-        isProved &= iteration.TryAchieved(bonus);
+        isProved = isProved && iteration.TryAchieved(bonus);
         for (var place = 0; place < members.Length; place++)
         {
             picks[members[place]] = iteration.OriginOfPick(place);
@@ -217,13 +284,26 @@ internal sealed class EndlessSolver
 
     private EndlessValues? Both(Quotient quotient, double bonus)
     {
-        var iteration = new TotalIteration(quotient.Graph, sign, workload);
+        var iteration = new TotalIteration(quotient.Graph, sign, workload, HintsIn(quotient.Graph));
         var isProved = iteration.TryOptimistic(bonus);
-        var optimistic = quotient.Expand(iteration.Values);
-        isProved &= iteration.TryAchieved(bonus);
+        var optimistic = quotient.Expand(iteration.Values, upward: sign > 0);
+        if (!isProved || !iteration.TryAchieved(bonus))
+        {
+            return null;
+        }
+
         quotient.Expand(iteration.Picks, picks);
-        return isProved ? new(graph, quotient.Expand(iteration.Values), optimistic, [.. picks]) : null;
+        Hints = [.. picks];
+        return new(graph, quotient.Expand(iteration.Values, upward: sign < 0), optimistic, Hints);
     }
+
+    /// <summary>Whether a row of a graph that was made from the whole one is among the hints.</summary>
+    private Func<int, bool> HintsIn(Graph made) =>
+        row =>
+        {
+            var origin = made.Rows[row].Origin;
+            return origin >= 0 && Hints?[graph.Rows[origin].Node] == origin;
+        };
 
     private void PickStaying()
     {

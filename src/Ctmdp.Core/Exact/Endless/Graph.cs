@@ -13,6 +13,8 @@ internal sealed class Graph
 
     public int Nodes => firstRow.Count - 1;
 
+    public bool HasChoices => Enumerable.Range(0, Nodes).Any(node => RowsOf(node).Count > 1);
+
     public List<GraphRow> Rows { get; } = [];
 
     public List<int> Targets { get; } = [];
@@ -59,6 +61,12 @@ internal sealed class Graph
     }
 
     public void EndNode() => firstRow.Add(Rows.Count);
+
+    /// <summary>The same nodes, each with only the row that is picked for it.</summary>
+    public Graph Under(int[] picks) => Copy(row => picks[Rows[row].Node] == row, moreLeak: _ => 0);
+
+    /// <summary>The same graph with more leak in its rows.</summary>
+    public Graph Leaking(Func<GraphRow, double> moreLeak) => Copy(isKept: _ => true, moreLeak);
 
     /// <summary>
     /// What a row would add to its node's value, times its exit, without its constant. It is all but exact.
@@ -124,6 +132,28 @@ internal sealed class Graph
         }
 
         return left;
+    }
+
+    private Graph Copy(Func<int, bool> isKept, Func<GraphRow, double> moreLeak)
+    {
+        var copy = new Graph();
+        for (var node = 0; node < Nodes; node++)
+        {
+            foreach (var index in RowsOf(node).Indices().Where(isKept))
+            {
+                for (var edge = firstEdge[index]; edge < firstEdge[index + 1]; edge++)
+                {
+                    copy.AddEdge(Targets[edge], Weights[edge]);
+                }
+
+                var row = Rows[index];
+                copy.EndRow(row.Constant, row.Leak + moreLeak(row), row.TakesTime, row.Origin);
+            }
+
+            copy.EndNode();
+        }
+
+        return copy;
     }
 
     private void ListSources()

@@ -13,6 +13,12 @@ internal abstract class PolicyIteration(Graph graph, double sign, Workload workl
     /// <summary>Each round is better than the last, so only rounding could make so many.</summary>
     private const int MostRounds = 1000;
 
+    /// <summary>The most sweeps for better rows between two evaluations.</summary>
+    private const int MostSweeps = 8;
+
+    /// <summary>The chance that a jump ends a run, in the easier problem that gives a fresh start.</summary>
+    private const double HastyEnd = 1e-6;
+
     /// <summary>A row for each node.</summary>
     public int[] Picks { get; } = new int[graph.Nodes];
 
@@ -31,14 +37,21 @@ internal abstract class PolicyIteration(Graph graph, double sign, Workload workl
     /// <summary>Finds the optimum with a bonus. True if that is proved to be no worse than the one without.</summary>
     public bool TryOptimistic(double bonus)
     {
-        Evaluate(sign * bonus);
-        for (var round = 0; round < MostRounds && Improve(bonus) is { Count: > 0 } changed; round++)
-        {
-            PicksChanged(changed);
-            Evaluate(sign * bonus);
-        }
-
+        Optimise(bonus);
         return Enumerable.Range(0, graph.Rows.Count).All(row => Advantage(row) <= 0);
+    }
+
+    /// <summary>Looks for the optimum with a bonus for each jump, or a fine if that is negative.</summary>
+    public void Optimise(double bonus)
+    {
+        if (!TryIterate(bonus) && graph.HasChoices)
+        {
+            // A poor scheduler can linger too long to be evaluated. The best one for runs that end soon seldom does.
+            var hasty = new TotalIteration(graph.Leaking(row => Impatience(row, HastyEnd)), sign, workload, _ => false);
+            hasty.TryIterate(bonus);
+            Start(row => hasty.Picks[graph.Rows[row].Node] == row);
+            TryIterate(bonus);
+        }
     }
 
     /// <summary>
@@ -50,13 +63,32 @@ internal abstract class PolicyIteration(Graph graph, double sign, Workload workl
         return Picks.All(row => Advantage(row) >= 0);
     }
 
-    /// <summary>Sets the values under the picks, with an extra for each jump.</summary>
-    protected abstract void Evaluate(double extra);
+    /// <summary>Begins afresh, with the hinted rows as far as they make a scheduler that can be evaluated.</summary>
+    protected abstract void Start(Func<int, bool> isHinted);
+
+    /// <summary>The leak with which a jump of the row ends a run with at most this chance.</summary>
+    protected abstract double Impatience(GraphRow row, double share);
+
+    /// <summary>Sets the values under the picks, with an extra for each jump. False if it cannot.</summary>
+    protected abstract bool Evaluate(double extra);
 
     protected abstract void PicksChanged(List<int> nodes);
 
     protected DoubleDouble Constant(int row, double extra) =>
         graph.Rows[row].Constant + ((DoubleDouble)extra * graph.Rows[row].Exit);
+
+    /// <summary>Improves the picks until none is better. False if some could not be evaluated.</summary>
+    private bool TryIterate(double bonus)
+    {
+        var isSolved = Evaluate(sign * bonus);
+        for (var round = 0; isSolved && round < MostRounds && Improve(bonus) is { Count: > 0 } changed; round++)
+        {
+            PicksChanged(changed);
+            isSolved = Evaluate(sign * bonus);
+        }
+
+        return isSolved;
+    }
 
     /// <summary>How much better a row is than its node's value, at the scale of its weights.</summary>
     private double Advantage(int row)
@@ -65,64 +97,60 @@ internal abstract class PolicyIteration(Graph graph, double sign, Workload workl
         return sign * (graph.Rows[row].TakesTime ? drift - Gain : drift).High;
     }
 
+    /// <summary>
+    /// Returns the nodes that have taken a better row. Each passes its gain on at once, back and forth through the
+    /// nodes, so that a long line of choices that wait for each other does not take a round for each.
+    /// </summary>
     private List<int> Improve(double bonus)
     {
-        workload.Spend(DoubleDouble.Cost * graph.Targets.Count);
         var changed = new List<int>();
-        for (var node = 0; node < graph.Nodes; node++)
+        for (var sweep = 0; sweep < MostSweeps && (sweep == 0 || changed.Count > 0); sweep++)
         {
-            var rows = graph.RowsOf(node);
-            if (rows.Count == 1)
+            workload.Spend(DoubleDouble.Cost * graph.Targets.Count);
+            for (var i = 0; i < graph.Nodes; i++)
             {
-                continue;
-            }
-
-            var held = Picks[node];
-            var toBeat = Math.Max(0, Lead(held)) + (Leeway * bonus);
-            for (var row = rows.First; row < rows.End; row++)
-            {
-                var lead = row == held ? 0 : Lead(row);
-                if (lead > toBeat)
+                var node = sweep % 2 == 0 ? graph.Nodes - 1 - i : i;
+                if (changed.Count > 0 || graph.RowsOf(node).Count > 1)
                 {
-                    toBeat = lead;
-                    Picks[node] = row;
+                    Improve(node, bonus, changed);
                 }
-            }
-
-            if (Picks[node] != held)
-            {
-                changed.Add(node);
             }
         }
 
         return changed;
-
-        double Lead(int row) => (Advantage(row) / graph.Rows[row].Exit) + bonus;
     }
-}
 
-/// <summary>The total until a run ends, in a graph where a scheduler that never ends one is the worse for it.</summary>
-internal sealed class TotalIteration : PolicyIteration
-{
-    private Chain chain;
-
-    public TotalIteration(Graph graph, double sign, Workload workload)
-        : base(graph, sign, workload)
+    private void Improve(int node, double bonus, List<int> changed)
     {
-        // The first scheduler heads for an end from everywhere, and each better one then ends too.
-        var ends = new bool[graph.Nodes];
-        foreach (var (index, row) in graph.Rows.Index().Where(pair => pair.Item.Leak > 0))
+        var held = Picks[node];
+        var lead = Lead(held, bonus);
+        var margin = Leeway * Math.Abs(bonus);
+        var toBeat = Math.Max(0, lead) + margin;
+        var rows = graph.RowsOf(node);
+        for (var row = rows.First; row < rows.End; row++)
         {
-            Picks[row.Node] = ends[row.Node] ? Picks[row.Node] : index;
-            ends[row.Node] = true;
+            var rival = row == held ? 0 : Lead(row, bonus);
+            if (rival > toBeat)
+            {
+                toBeat = rival;
+                lead = rival;
+                Picks[node] = row;
+            }
         }
 
-        graph.Attract(ends, mayUse: _ => true, Picks);
-        chain = new Chain(graph, Picks, workload);
+        if (Picks[node] != held)
+        {
+            changed.Add(node);
+        }
+
+        if (changed.Count > 0 && lead > margin)
+        {
+            // Rounding must not lift a value above what its row gives.
+            const double Share = 1 - 1e-12;
+            Values[node] += sign * Share * lead;
+        }
     }
 
-    protected override void Evaluate(double extra) =>
-        chain.Solve(row => Constant(row, extra), Values, Leeway * Math.Abs(extra));
-
-    protected override void PicksChanged(List<int> nodes) => chain = new Chain(Graph, Picks, Workload);
+    /// <summary>How much better a row with its bonus is than its node's value.</summary>
+    private double Lead(int row, double bonus) => (Advantage(row) / graph.Rows[row].Exit) + bonus;
 }

@@ -55,9 +55,12 @@ internal sealed class Quotient
 
     public Graph Graph { get; } = new();
 
-    /// <summary>The values of all the nodes of the whole graph.</summary>
-    public double[] Expand(DoubleDouble[] values) =>
-        [.. known.Select((value, node) => nodeOf[node] < 0 ? value : values[nodeOf[node]].High)];
+    /// <summary>The values of all the nodes of the whole graph. Those that were found are rounded up or down.</summary>
+    public double[] Expand(DoubleDouble[] values, bool upward)
+    {
+        Func<double, double> round = upward ? Math.BitIncrement : Math.BitDecrement;
+        return [.. known.Select((value, node) => nodeOf[node] < 0 ? value : round(values[nodeOf[node]].High))];
+    }
 
     /// <summary>
     /// Turns picks into those of the whole graph. In a component that is left, all head for the way out.

@@ -116,6 +116,9 @@ internal sealed class StateSpace
         return States.Add(key);
     }
 
+    /// <summary>The number of the state that has these variables and makes its own decision, or -1.</summary>
+    public int Find(double[] values) => States.Find(key is null ? values : [.. values.AsSpan(0, variables), Undecided]);
+
     /// <summary>The number of the state that a transition leads to, under a decision.</summary>
     public int After(double[] values, int decision) => Add(values, IsPeriodic ? decision : Undecided);
 
