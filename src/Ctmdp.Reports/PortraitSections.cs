@@ -46,7 +46,7 @@ internal sealed class PortraitSections(Portrait portrait)
         if (portrait.Sample.IsExcerpt)
         {
             text += Invariant(
-                $" There is no deadline: these figures and the maps show the time up to {Problem.Horizon:G3}."
+                $" There is no deadline: these figures and the maps show the time up to {Problem.Horizon:G6}."
             );
         }
 

@@ -37,12 +37,14 @@ public sealed record SweepReport(Sweep Sweep, ValueList<IValue> Values)
         return Html.Page(Title, parts);
     }
 
-    private static string Show(double number) => double.IsNaN(number) ? "none" : Invariant($"{number:G9}");
+    private static string Show(double number) => Invariant($"{number:G9}");
 
     private static string Row(ValueList<(string Name, double Value)> point, IValue found)
     {
         var constants = point.Select(constant => Invariant($"{constant.Value}"));
-        var numbers = new[] { found.Value, found.Lower, found.Upper }.Select(Show);
+        var numbers = double.IsNaN(found.Value)
+            ? ["none", "", ""]
+            : new[] { found.Value, found.Lower, found.Upper }.Select(Show);
         return Html.Row("td", constants.Concat(numbers));
     }
 }

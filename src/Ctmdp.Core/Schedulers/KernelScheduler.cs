@@ -69,13 +69,18 @@ public sealed record KernelScheduler : StandaloneScheduler
 
     private protected override ValueList<Observation> InputsIn(ControlledSystem system) => system.Observations;
 
-    private protected override Policy Bind(Formula[] inputs, int[] options)
+    private protected override Func<int[], Policy> Reading(Formula[] inputs)
+    {
+        var reader = new KernelReader(Basis, Variables.Zip(inputs).ToDictionary());
+        return options => Bind(reader, options);
+    }
+
+    private Policy Bind(KernelReader reader, int[] options)
     {
         var vectors = Array.ConvertAll(options, option => Weights[option]);
-        var readers = Variables.Zip(inputs).ToDictionary();
         return (state, time, enabled, weights) =>
         {
-            var kernels = Basis.Terms(name => readers[name](state), time);
+            var kernels = reader.At(state, time);
             for (var a = 0; a < weights.Length; a++)
             {
                 weights[a] = enabled[a] ? kernels.Dot(vectors[a].Span) : double.NegativeInfinity;

@@ -57,9 +57,10 @@ public abstract record StandaloneScheduler : Scheduler
         Require.InRange(time, 0, double.MaxValue);
         Formula[] inputs = [.. values.Select<double, Formula>(value => _ => value)];
         var odds = new double[Actions.Count];
+        var bind = Reading(inputs);
         foreach (var choice in Signature.Choices)
         {
-            var policy = Bind(inputs, [.. Enumerable.Range(choice.First, choice.Count)]);
+            var policy = bind([.. Enumerable.Range(choice.First, choice.Count)]);
             policy([], time, choice.PartOf(allowed), choice.PartOf(odds));
             Normalise(choice.PartOf(odds));
         }
@@ -86,16 +87,19 @@ public abstract record StandaloneScheduler : Scheduler
         Formula[] inputs = [.. Variables.Select(name => evaluator.Observe(byName[name]))];
         var places = Actions.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         int[] own = [.. system.Options.Select(option => places[option])];
-        return [.. system.Choices.Select(choice => Bind(inputs, choice.PartOf(own).ToArray()))];
+        var bind = Reading(inputs);
+        return [.. system.Choices.Select(choice => bind(choice.PartOf(own).ToArray()))];
     }
 
     /// <summary>What a scheduler of this kind reads of a system.</summary>
     private protected abstract ValueList<Observation> InputsIn(ControlledSystem system);
 
-    /// <summary>The policy for one choice.</summary>
+    /// <summary>
+    /// Gives the policy for any one choice, from its options in the caller's order, as indices into
+    /// <see cref="Actions"/>.
+    /// </summary>
     /// <param name="inputs">How to read each of <see cref="Variables"/> from a state.</param>
-    /// <param name="options">The choice's options in the caller's order, as indices into <see cref="Actions"/>.</param>
-    private protected abstract Policy Bind(Formula[] inputs, int[] options);
+    private protected abstract Func<int[], Policy> Reading(Formula[] inputs);
 
     private Naming NamingOf(string variable) => Signature.Namings[Require.Known(variable, Variables, "variable")];
 

@@ -94,7 +94,9 @@ public sealed record TableScheduler : StandaloneScheduler
 
     private protected override ValueList<Observation> InputsIn(ControlledSystem system) => AllVariables(system);
 
-    private protected override Policy Bind(Formula[] inputs, int[] options)
+    private protected override Func<int[], Policy> Reading(Formula[] inputs) => options => Bind(inputs, options);
+
+    private Policy Bind(Formula[] inputs, int[] options)
     {
         var first = options.Min();
         var choice = Signature.Choices.Index().First(pair => pair.Item.First == first).Index;
