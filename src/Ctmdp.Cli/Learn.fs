@@ -157,37 +157,20 @@ let private withRules (job: Job) (extent: Extent) (learned: Scheduler) : ValueLi
     | Within time ->
         let named = [ for name, scheduler in entrants -> struct (name, scheduler) ]
 
-        Progress.show "Comparing" (fun report ->
+        Progress.show "Evaluating" (fun report ->
             time.Compare(job.Problem, named, job.Seed, job.Confidence, job.Watched report))
 
-/// The learned scheduler's value on fresh runs, and the model's rules on the same runs.
+/// The learned scheduler's value on fresh runs, and the model's rules beside it.
 let private evaluate (job: Job) (extent: Extent) (learned: Scheduler) : Estimate * Output =
-    // Without a deadline a poor rule can take any time, so the learned scheduler has most of it for runs of its own.
-    let ownShare = 0.7
-    let hasRules = job.File.Rules.Count > 0
-
-    let own =
-        match extent with
-        | _ when not hasRules -> Some(alone job extent learned)
-        | Within time when job.Problem.Objective.Window.IsEndless ->
-            Some(alone job (Within(time.Part ownShare)) learned)
-        | _ -> None
-
-    match own with
-    | Some estimate when not hasRules -> estimate, Output.empty
-    | _ ->
+    if job.File.Rules.Count = 0 then
+        alone job extent learned, Output.empty
+    else
         try
             let results = withRules job extent learned
-            let estimate = defaultArg own results[0].Estimate
-
-            let remarks =
-                [ if estimate <> results[0].Estimate then
-                      $"The table rests on another number of runs: {results[0].Estimate.Runs:N0}." ]
-
-            estimate, Compare.describe job "rules" 1 results + Output.paragraph remarks
+            results[0].Estimate, Compare.describe job "rules" 1 results
         with :? ModelException as fault when not (job.Call.Has "mpi") ->
             // A faulty rule must not cost the result of learning. Ranks cannot go on after an error.
-            let estimate = own |> Option.defaultWith (fun () -> alone job extent learned)
+            let estimate = alone job extent learned
             Console.Error.WriteLine $"The model's rules could not be compared. {fault.Message}"
             estimate, Output.empty
 

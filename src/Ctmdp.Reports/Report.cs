@@ -21,7 +21,7 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     /// <summary>How it was learned, if it was.</summary>
     public ValueList<CurvePoint> Curve { get; init; } = [];
 
-    /// <summary>Rules to set beside it, on common runs.</summary>
+    /// <summary>Rules to set beside it, on common runs if there is a deadline.</summary>
     public ValueList<Rule> Rules { get; init; } = [];
 
     /// <summary>The settings to put on record.</summary>

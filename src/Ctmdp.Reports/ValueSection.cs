@@ -35,7 +35,7 @@ internal sealed class ValueSection(Report report, RunOptions options)
         var figure = drawn.Exists(row => double.IsFinite(row.Value)) ? Figures.Values(drawn).Svg : "";
         return Html.Section("Value", Summary(own))
             + $"<div class=\"panels\"><table>{heading}{body}</table>{figure}</div>"
-            + string.Concat(rows.Skip(1).Select(Warning))
+            + string.Concat(rows.Skip(1).Select(Remarks))
             + Differences(rows);
     }
 
@@ -60,8 +60,22 @@ internal sealed class ValueSection(Report report, RunOptions options)
             _ => Invariant($"{found.Value:G5}"),
         };
 
-    private static string Warning(Row row) =>
-        row.Found is Estimate { Warning: { } warning } ? Html.Tag("p", $"{row.Name}: {warning}") : "";
+    /// <summary>
+    /// Why a value is missing or wide, and how often a rule that has no line of differences was overruled.
+    /// </summary>
+    private static string Remarks(Row row)
+    {
+        if (row.Found is not Estimate estimate)
+        {
+            return "";
+        }
+
+        var warning = estimate.Warning is null ? "" : Html.Tag("p", $"{row.Name}: {estimate.Warning}");
+        var overruled = Invariant(
+            $"{row.Name} was overruled in {estimate.Overruled:N0} of {estimate.Decisions:N0} choices."
+        );
+        return row.Difference is null && estimate.Overruled > 0 ? warning + Html.Tag("p", overruled) : warning;
+    }
 
     private static string Source(IValue value)
     {
@@ -155,7 +169,8 @@ internal sealed class ValueSection(Report report, RunOptions options)
 
         try
         {
-            if (scheduler is not Rule rule)
+            // Without a deadline, common runs would cost those of the report's own scheduler again, which can be long.
+            if (scheduler is not Rule rule || Problem.Objective.Window.IsEndless)
             {
                 return new Row(name, rivals.Alone(scheduler, own, share));
             }

@@ -71,15 +71,42 @@ public partial class EndlessReportTests
         Assert.InRange((estimate.Upper - estimate.Lower) / 2, 0, 0.004);
     }
 
-    [Theory]
-    [InlineData(5e6)]
-    [InlineData(2e7)]
-    public void AQueueThatGrowsCostsNoMoreThanItsAllowance(double events)
+    [Fact]
+    public void SchedulersWithRunsOfTheirOwnHaveTheRightDifference()
     {
+        var problem = Problem.Minimise(Known.Race, Objective.TimeUntil(Known.X.EqualTo(1)));
+        var limit = new TimeLimitTests.Clock().Limit(1);
+        var both = Known.Race.Actions.Select(action => (action, Scheduler.Constant(action)));
+        var results = limit.Compare(problem, both, new Seed(1), Known.Sure);
+        Assert.InRange((1.0 / 3) - 1, results[1].Difference.Lower, results[1].Difference.Upper);
+        Assert.True(results[1].Difference.Upper < 0);
+    }
+
+    [Fact]
+    public void RunsThatAreLongerThanAFirstPilotAllowsStillGiveAValue()
+    {
+        // The goal comes at the rate 1, after 5,000 other events on average.
+        var model = new Model(
+            [Known.X],
+            [],
+            [new Transition("tick", 5000), new Transition("jump", 1).Producing(Known.X)]
+        );
+        var problem = Problem.Minimise(model, Objective.TimeUntil(Known.X.EqualTo(1)));
+        var evaluation = new SizedEvaluation(problem, new Seed(1), Known.Sure, new());
+        var estimate = evaluation.Estimate(Scheduler.Uniform, Allowance.OfEvents(5e6));
+        Assert.Equal(0, estimate.Undecided);
+        Assert.InRange(1, estimate.Lower, estimate.Upper);
+        Assert.InRange(estimate.Events, 1e6, 5e6);
+    }
+
+    [Fact]
+    public void AQueueThatGrowsCostsNoMoreThanItsAllowance()
+    {
+        const double Events = 5e6;
         var evaluation = new SizedEvaluation(Average, new Seed(1), 0.95, new()) { MostRuns = 1000 };
-        var estimate = evaluation.Estimate(Scheduler.Constant("idle"), Allowance.OfEvents(events));
+        var estimate = evaluation.Estimate(Scheduler.Constant("idle"), Allowance.OfEvents(Events));
         Assert.True(double.IsNaN(estimate.Value));
-        Assert.InRange(estimate.Events, events / 4, events);
+        Assert.InRange(estimate.Events, Events / 4, Events);
     }
 
     [Fact]

@@ -29,26 +29,13 @@ internal sealed class SizedEvaluation(Problem problem, Seed seed, double confide
     /// <summary>The events that the first pilot allows a run that awaits a verdict, or a path of an average.</summary>
     private const long FirstLength = 8192;
 
-    /// <summary>Where a pilot's runs all reached a verdict, the estimate's may be this many times longer.</summary>
-    private const double Patience = 64;
-
-    /// <summary>Where they did not, runs are given up to make the others up to this many times longer.</summary>
-    private const double ShortPatience = 4;
-
-    private const double LeastGrowth = 2;
-    private const double MostGrowth = 8;
+    /// <summary>
+    /// The estimate's runs may be this many times longer than the pilot's, or more if there is room to spare.
+    /// </summary>
+    private const double Patience = 4;
 
     /// <summary>A pilot is trusted to size an estimate of up to this many times its own runs.</summary>
     private const double PilotReach = 30;
-
-    /// <summary>A pilot that takes this share of what is left is the last.</summary>
-    private const double PilotShare = 0.06;
-
-    /// <summary>The first also pays for compiling, so it is the last only if it takes this share.</summary>
-    private const double FirstPilotShare = 0.5;
-
-    /// <summary>The share of what is left to plan for. The rest allows for a change of pace.</summary>
-    private const double PlannedShare = 0.75;
 
     private Sampler? sampler;
 
@@ -59,51 +46,98 @@ internal sealed class SizedEvaluation(Problem problem, Seed seed, double confide
 
     private bool AwaitsVerdict => EndlessRun.AwaitsVerdict(problem.Objective);
 
-    public Estimate Estimate(Scheduler scheduler, Allowance allowance)
-    {
-        var size = SizeFor([scheduler], allowance);
-        return Estimator.ByRuns(problem, scheduler, size.Runs, seed, confidence, OptionsFor(size));
-    }
+    public Estimate Estimate(Scheduler scheduler, Allowance allowance) =>
+        Gather(scheduler, allowance).ToEstimate(1 - confidence, confidence);
 
     public ValueList<Compared> Compare(List<(string Name, Scheduler Scheduler)> schedulers, Allowance allowance)
     {
-        Require.That(schedulers.Count > 0, "There is no scheduler to compare.");
         var size = SizeFor(schedulers.ConvertAll(each => each.Scheduler), allowance);
         return Comparison.ByRuns(problem, schedulers, size.Runs, seed, confidence, OptionsFor(size));
+    }
+
+    /// <summary>
+    /// The same where one scheduler can cost any multiple of another, so that each has runs and an allowance of its
+    /// own.
+    /// </summary>
+    public ValueList<Compared> CompareApart(
+        List<(string Name, Scheduler Scheduler)> schedulers,
+        Func<int, Allowance> allowanceOf
+    )
+    {
+        var risk = 1 - confidence;
+        var evidence = schedulers.Select((each, index) => Gather(each.Scheduler, allowanceOf(index))).ToList();
+
+        // The two intervals behind a difference take half the risk each.
+        var first = evidence[0].ToEstimate(risk / 2, confidence);
+        return [.. schedulers.Zip(evidence, Describe)];
+
+        Compared Describe((string Name, Scheduler Scheduler) entrant, Evidence own) =>
+            new(
+                entrant.Name,
+                own.ToEstimate(risk, confidence),
+                Difference(
+                    own.ToEstimate(risk / 2, confidence),
+                    first,
+                    isSame: entrant.Scheduler == schedulers[0].Scheduler
+                )
+            );
+    }
+
+    private Estimate Difference(Estimate own, Estimate first, bool isSame)
+    {
+        if (!double.IsFinite(own.Value - first.Value))
+        {
+            return Found(double.NaN, Interval.Everything);
+        }
+
+        if (isSame)
+        {
+            return Found(0, new Interval(0, 0));
+        }
+
+        var assumption = own.IsApproximate || first.IsApproximate ? "It assumes what the two values do." : null;
+        return Found(
+            own.Value - first.Value,
+            new Interval(own.Lower - first.Upper, own.Upper - first.Lower, assumption)
+        );
+
+        Estimate Found(double value, Interval interval) => new(value, interval, confidence, own.Runs, own.Events);
+    }
+
+    private Evidence Gather(Scheduler scheduler, Allowance allowance)
+    {
+        var size = SizeFor([scheduler], allowance);
+        return Evidence.Gather(new Sampler(problem, OptionsFor(size)), scheduler, size.Runs, seed, showsProgress: true);
     }
 
     private Size SizeFor(List<Scheduler> schedulers, Allowance allowance)
     {
         Require.Confidence(confidence);
-        var first = FirstSize();
-        var size = first;
-        var before = allowance.LeftAfter(0);
+        var size = FirstSize();
+        var costs = new PilotCosts(allowance.LeftAfter(0));
         while (true)
         {
             var pilots = Fly(schedulers, size);
-            var left = allowance.LeftAfter(pilots.Sum(pilot => pilot.Events));
-            var pilotsThatFit = before > left ? Math.Max(0, left) / (before - left) : double.PositiveInfinity;
+            costs.Add(allowance.LeftAfter(pilots.Sum(pilot => pilot.Events)));
             var wanted = Math.Min(RunsWanted(pilots[0]), MostRuns);
-            var affordable = Math.Clamp(PlannedShare * pilotsThatFit * size.Runs, size.Runs, Limits.Runs);
+            var affordable = Math.Min(costs.Room * size.Runs, Limits.Runs);
             var isTooShort = size.Length < options.MaxEvents && pilots.Exists(pilot => pilot.Undecided > 0);
             var isEnough = !isTooShort && wanted <= Math.Min(affordable, PilotReach * size.Runs);
-            var isLast = left <= 0 || pilotsThatFit * (size == first ? FirstPilotShare : PilotShare) <= 1;
-            if (isEnough || isLast)
+
+            // One undecided run leaves a total without a value, while it only widens the interval of a probability.
+            var mayLengthen = isTooShort && !(costs.AreSpent && problem.Objective.IsProbability);
+            if (mayLengthen && costs.LongerRuns is { } stretch)
+            {
+                size = size with { Length = stretch * size.Length };
+            }
+            else if (isEnough || isTooShort || costs.AreSpent)
             {
                 return Final(size, wanted, affordable, isTooShort);
             }
-
-            var growth = Math.Clamp(LeastGrowth * PilotShare * pilotsThatFit, LeastGrowth, MostGrowth);
-            size = isTooShort
-                ? size with
-                {
-                    Length = growth * size.Length,
-                }
-                : size with
-                {
-                    Runs = (long)(growth * size.Runs),
-                };
-            before = left;
+            else
+            {
+                size = size with { Runs = (long)(costs.MoreRuns() * size.Runs) };
+            }
         }
     }
 
@@ -130,11 +164,12 @@ internal sealed class SizedEvaluation(Problem problem, Seed seed, double confide
 
         if (isTooShort)
         {
-            var stretch = Math.Min(ShortPatience, affordable / pilot.Runs);
-            return new Size((long)Math.Min(wanted, affordable / stretch), stretch * pilot.Length);
+            var stretch = Math.Min(Patience, affordable / pilot.Runs);
+            return new Size((long)Math.Round(Math.Min(wanted, affordable / stretch)), stretch * pilot.Length);
         }
 
-        return new Size(runs, Patience * pilot.Length);
+        // Few runs are long, but each keeps a whole frame waiting.
+        return new Size(runs, Patience * pilot.Length * affordable / runs);
     }
 
     private RunOptions OptionsFor(Size size) =>

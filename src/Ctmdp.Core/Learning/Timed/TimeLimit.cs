@@ -9,6 +9,9 @@ public sealed class TimeLimit
     /// <summary>A timer cannot wait for much longer.</summary>
     private const int MostDays = 45;
 
+    /// <summary>The first scheduler's share of the time, in a comparison without common runs.</summary>
+    private const double FirstShare = 0.75;
+
     private readonly TimeProvider clock;
     private readonly long start;
 
@@ -64,7 +67,8 @@ public sealed class TimeLimit
     }
 
     /// <summary>
-    /// The same for a <see cref="Comparison"/>. The first scheduler's interval says how many runs are enough.
+    /// The same for a <see cref="Comparison"/>. Without a deadline the schedulers share no runs, since a poor one can
+    /// take any time: the first has three quarters of it, and the others have equal parts of the rest.
     /// </summary>
     public ValueList<Compared> Compare(
         Problem problem,
@@ -74,11 +78,19 @@ public sealed class TimeLimit
         RunOptions? options = null
     )
     {
+        var entrants = schedulers.ToList();
+        Require.That(entrants.Count > 0, "There is no scheduler to compare.");
         options ??= new();
-        return new SizedEvaluation(problem, seed, confidence, options).Compare(
-            [.. schedulers],
-            Allowance.OfTime(this, options)
-        );
+        var evaluation = new SizedEvaluation(problem, seed, confidence, options);
+        return problem.Objective.Window.IsEndless
+            ? evaluation.CompareApart(entrants, AllowanceOf)
+            : evaluation.Compare(entrants, Allowance.OfTime(this, options));
+
+        Allowance AllowanceOf(int index)
+        {
+            var equalShare = 1.0 / (entrants.Count - index);
+            return Allowance.OfTime(Part(index == 0 ? Math.Max(FirstShare, equalShare) : equalShare), options);
+        }
     }
 
     /// <summary>The time as all ranks see it. They must all ask together.</summary>
