@@ -7,6 +7,9 @@ internal sealed class Rivals(Report report, RunOptions options)
     private const long FewestRuns = 100;
     private const long MostRuns = 20_000;
 
+    /// <summary>Under a time limit, all the others together should cost less than the report's own value did.</summary>
+    private const long OwnRunsPerHurriedRun = 30;
+
     /// <summary>A run of a long-run average has a thousand events.</summary>
     private const long MostAverageRuns = 5000;
 
@@ -20,46 +23,47 @@ internal sealed class Rivals(Report report, RunOptions options)
     private bool IsEndless => Problem.Objective.Window.IsEndless;
 
     /// <summary>The value of the report's own scheduler, for this share of any time that is left.</summary>
-    public IValue Own(double share) => report.Value ?? Estimate(report.Scheduler, OwnRuns, DefaultConfidence, share);
+    public IValue Own(double share)
+    {
+        if (report.Value is { } known)
+        {
+            return known;
+        }
+
+        return IsEndless || report.TimeLimit is not null
+            ? Sized(report.Scheduler, OwnRuns, DefaultConfidence, share)
+            : Estimator.ByRuns(Problem, report.Scheduler, OwnRuns, report.Seed, options: options);
+    }
 
     public Estimate Alone(Scheduler scheduler, IValue own, double share) =>
-        Estimate(scheduler, RunsFor(own), ConfidenceOf(own), share);
+        IsEndless
+            ? Sized(scheduler, RunsFor(own), ConfidenceOf(own), share)
+            : Estimator.ByRuns(Problem, scheduler, RunsFor(own), report.Seed, ConfidenceOf(own), options);
 
     /// <summary>A rule on common runs with the report's own scheduler.</summary>
-    public Compared Paired(Rule rule, IValue own, double share)
+    public Compared Paired(Rule rule, IValue own)
     {
-        List<(string, Scheduler)> pair = [("own", report.Scheduler), (rule.Name, rule)];
-        var both = AllowanceFor(share) is { } allowance
-            ? Sized(RunsFor(own), ConfidenceOf(own)).Compare(pair, allowance)
-            : Comparison.ByRuns(Problem, pair, RunsFor(own), report.Seed, ConfidenceOf(own), options);
-        return both[1];
+        (string, Scheduler)[] pair = [("own", report.Scheduler), (rule.Name, rule)];
+        return Comparison.ByRuns(Problem, pair, RunsFor(own), report.Seed, ConfidenceOf(own), options)[1];
     }
 
     private static double ConfidenceOf(IValue own) => (own as Estimate)?.Confidence ?? DefaultConfidence;
-
-    private Estimate Estimate(Scheduler scheduler, long runs, double confidence, double share) =>
-        AllowanceFor(share) is { } allowance
-            ? Sized(runs, confidence).Estimate(scheduler, allowance)
-            : Estimator.ByRuns(Problem, scheduler, runs, report.Seed, confidence, options);
 
     /// <summary>Another scheduler gets no more effort than went into the report's own.</summary>
     private long RunsFor(IValue own)
     {
         var most = Problem.Objective.Kind == ObjectiveKind.Average ? MostAverageRuns : MostRuns;
-        return Math.Clamp((own as Estimate)?.Runs ?? most, FewestRuns, most);
+        var runs = (own as Estimate)?.Runs ?? most;
+        var isHurried = report.TimeLimit is not null && !IsEndless;
+        return Math.Clamp(isHurried ? runs / OwnRunsPerHurriedRun : runs, FewestRuns, most);
     }
 
-    /// <summary>Null where a deadline bounds the work of a run, and there is no hurry.</summary>
-    private Allowance? AllowanceFor(double share)
+    private Estimate Sized(Scheduler scheduler, long mostRuns, double confidence, double share)
     {
-        if (report.TimeLimit is { } limit)
-        {
-            return Allowance.OfTime(limit.Part(share), options);
-        }
-
-        return IsEndless ? Allowance.OfEvents(EventsEach) : null;
+        var allowance = report.TimeLimit is { } limit
+            ? Allowance.OfTime(limit.Part(share), options)
+            : Allowance.OfEvents(EventsEach);
+        var evaluation = new SizedEvaluation(Problem, report.Seed, confidence, options) { MostRuns = mostRuns };
+        return evaluation.Estimate(scheduler, allowance);
     }
-
-    private SizedEvaluation Sized(long runs, double confidence) =>
-        new(Problem, report.Seed, confidence, options) { MostRuns = runs };
 }

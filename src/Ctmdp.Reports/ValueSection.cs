@@ -175,7 +175,7 @@ internal sealed class ValueSection(Report report, RunOptions options)
                 return new Row(name, rivals.Alone(scheduler, own, share));
             }
 
-            var found = rivals.Paired(rule, own, share);
+            var found = rivals.Paired(rule, own);
             return new Row(name, found.Estimate, found.Difference);
         }
         catch (ModelException)

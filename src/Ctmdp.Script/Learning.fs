@@ -130,7 +130,8 @@ module Learn =
     let within (seconds: float) (method: LearningMethod) (seed: Seed) (problem: Problem) : Learned =
         withinWith Settings.defaults seconds method seed problem
 
-    /// As `checkpointed`, with the last state due so many seconds after the walk begins. A later walk goes on from there.
+    /// As `checkpointed`, with the last state due so many seconds after the walk begins. A later walk goes on
+    /// from there.
     let checkpointedWithin
         (path: string)
         (settings: Settings)
