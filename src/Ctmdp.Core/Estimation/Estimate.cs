@@ -100,7 +100,8 @@ public sealed record Estimate : IValue
         if (!double.IsFinite(Value) && Warning is not null)
         {
             var verdict = double.IsNaN(Value) ? "none" : "infinite";
-            return $"{verdict}. {Warning.TrimEnd('.')}";
+            var least = double.IsFinite(Lower) ? Invariant($", but at least {Lower:G6}") : "";
+            return $"{verdict}{least}. {Warning.TrimEnd('.')}";
         }
 
         var format = Invariant($"G{Digits()}");

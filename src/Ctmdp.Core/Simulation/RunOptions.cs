@@ -19,9 +19,8 @@ public sealed record RunOptions
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>
-    /// A run with more events than this is an error. In an estimate, one that awaits a verdict without a deadline is
-    /// undecided instead, and the paths of a long-run average are not lengthened beyond this. The default is 10
-    /// million.
+    /// A run with more events than this is an error. The default is 10 million. Without a deadline, an estimate counts
+    /// such a run as undecided if it awaits a verdict, and this is how far the paths of an average may be lengthened.
     /// </summary>
     public long MaxEvents
     {

@@ -27,4 +27,5 @@ internal enum SeedUse
     Restart = 7,
     Sizing = 8,
     FarState = 20,
+    Sampling = 21,
 }

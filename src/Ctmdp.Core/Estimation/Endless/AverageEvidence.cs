@@ -8,13 +8,15 @@ internal readonly record struct PathWork(long Runs, long Events, RuleCount Rule)
 /// <param name="scheduler">The scheduler.</param>
 /// <param name="found">The paths.</param>
 /// <param name="work">What they took.</param>
-/// <param name="knowsClasses">Whether the closed classes are known, and each path is proved to be in one.</param>
+/// <param name="classes">The closed classes, if they are known. Each path is then in one.</param>
+/// <param name="earlyScale">The size of the reward early on, for paths that end up earning nothing.</param>
 internal sealed class AverageEvidence(
     Problem problem,
     Scheduler scheduler,
     PathFindings found,
     PathWork work,
-    bool knowsClasses
+    ClosedClasses? classes,
+    Lazy<double> earlyScale
 ) : EndlessEvidence(problem, scheduler)
 {
     /// <summary>If the variance comes from fewer paths than this, it says little.</summary>
@@ -56,16 +58,13 @@ internal sealed class AverageEvidence(
     {
         var estimate = ToEstimate(risk, 1 - risk);
         var excess = (estimate.Upper - estimate.Lower) / width;
-        var runs =
-            found.Standing == Standing.Apart
-                ? (double)found.Worths.Length * found.Length / EndlessRun.Stretch
-                : work.Runs;
+        var isApart = found.Standing == Standing.Apart;
+        var runs = isApart ? (double)found.Worths.Length * found.Length / EndlessRun.Stretch : work.Runs;
 
-        // Room for what was not seen shrinks faster than the rest, so the fewest runs count only on that.
-        return new(
-            Capped(LowVariance * runs * excess * Math.Min(excess, SpreadOver(width))),
-            Capped(HighVariance * runs * excess * excess)
-        );
+        // Room for what was not seen shrinks as the runs grow, and the rest only as their square root.
+        var ofVariance = 2 * Moments.Of(found.Worths).StandardError / width;
+        var fewest = LowVariance * runs * Math.Max(excess, ofVariance * ofVariance);
+        return new(Capped(fewest), Capped(HighVariance * runs * excess * excess));
 
         static long Capped(double needed) => (long)Math.Clamp(needed, 1, 2.0 * Limits.Runs);
     }
@@ -93,7 +92,7 @@ internal sealed class AverageEvidence(
     private static Interval Student(Moments sample, double[] scores, double risk)
     {
         var count = (double)scores.Length;
-        var kurtosis = scores.Average(score => score * score * score * score);
+        var kurtosis = Kurtosis(scores);
         var quantile = Intervals.StudentQuantile(Math.Clamp(2 * count / Math.Max(kurtosis - 1, 2), 1, count - 1), risk);
         var skewness = scores.Average(score => score * score * score);
         var shift = skewness * ((2 * quantile * quantile) + 1) / (6 * Math.Sqrt(count));
@@ -103,20 +102,36 @@ internal sealed class AverageEvidence(
         );
     }
 
+    private static double Kurtosis(double[] scores) => scores.Average(score => score * score * score * score);
+
     /// <summary>What outcomes that no path met are taken to be worth.</summary>
-    private static Interval Reach(Moments sample, RewardLimits within)
+    private Interval Reach(Moments sample, RewardLimits within)
     {
-        var seen = new Interval(sample.Least.Value, sample.Greatest.Value);
-        if (within.IsBounded || seen.Magnitude == 0)
+        if (within.IsBounded)
         {
             return within.Range;
         }
 
-        return new Interval(seen.Lower - seen.Magnitude, seen.Upper + seen.Magnitude).Within(within.Range);
+        var seen = new Interval(sample.Least.Value, sample.Greatest.Value);
+        var slack = seen.Magnitude > 0 ? seen.Magnitude : earlyScale.Value;
+        return slack > 0 ? new Interval(seen.Lower - slack, seen.Upper + slack).Within(within.Range) : within.Range;
     }
 
-    /// <summary>The part of the interval that the paths' variance alone makes, about, over a width.</summary>
-    private double SpreadOver(double width) => Math.Max(1, 2 * Moments.Of(found.Worths).StandardError / width);
+    /// <summary>
+    /// The share of the long run that each chance to see something stands for; 0 if it is too small to matter.
+    /// </summary>
+    private double ShareOfChance(bool isThin)
+    {
+        // A class can be missing from all paths, a state from all runs, and one long stay from all the time.
+        if (found.Standing == Standing.Apart)
+        {
+            return 1.0 / found.Worths.Length;
+        }
+
+        var ofRun = 1.0 / work.Runs;
+        var ofStay = (classes?.LongestStay ?? 0) / found.Time;
+        return isThin || ofStay > ofRun ? Math.Max(ofRun, ofStay) : 0;
+    }
 
     private Estimate Mean(double[] worths, RewardLimits within, double risk, double confidence)
     {
@@ -124,38 +139,23 @@ internal sealed class AverageEvidence(
         var rounding = Rounding * Math.Abs(sample.Mean);
         var deviation = sample.StandardError * Math.Sqrt(worths.Length);
         var scores = Array.ConvertAll(worths, worth => deviation > rounding ? (worth - sample.Mean) / deviation : 0);
-        var seen = Student(sample, scores, risk);
+        var (lower, upper, _) = Student(sample, scores, risk);
         var assumption = Assumption();
 
-        var isThin =
-            deviation <= rounding
-            || scores.Sum(score => Math.Pow(score, 4)) * FewestInformative > Math.Pow(worths.Length, 2);
-        var unseen = new Interval(0, 0);
-        if (isThin || found.Standing == Standing.Apart)
+        var isThin = deviation <= rounding || Kurtosis(scores) * FewestInformative > worths.Length;
+        var unseenShare = Math.Min(1, Math.Log(2 / risk) * ShareOfChance(isThin));
+        if (unseenShare > 0)
         {
-            // A class can be missing from all paths, and a state from all runs.
-            var chances = found.Standing == Standing.Apart ? worths.Length : work.Runs;
-            var share = Math.Log(2 / risk) / chances;
             var reach = Reach(sample, within);
-            unseen = new(share * (reach.Lower - sample.Mean), share * (reach.Upper - sample.Mean));
+            lower -= unseenShare * (sample.Mean - reach.Lower);
+            upper += unseenShare * (reach.Upper - sample.Mean);
             assumption += Invariant(
                 $" What was too rare to be seen is taken to be worth from {reach.Lower:G4} to {reach.Upper:G4}."
             );
         }
 
-        var interval = new Interval(
-            seen.Lower + unseen.Lower - rounding,
-            seen.Upper + unseen.Upper + rounding,
-            assumption
-        );
-        return new(
-            within.Range.Clamp(sample.Mean),
-            interval.Within(within.Range),
-            confidence,
-            work.Runs,
-            work.Events,
-            work.Rule
-        );
+        var interval = new Interval(lower - rounding, upper + rounding, assumption).Within(within.Range);
+        return new(within.Range.Clamp(sample.Mean), interval, confidence, work.Runs, work.Events, work.Rule);
     }
 
     private string Assumption()
@@ -163,14 +163,14 @@ internal sealed class AverageEvidence(
         var count = found.Worths.Length;
         if (found.Standing == Standing.Apart)
         {
-            var basis = knowsClasses ? "end up" : "are taken to end up";
+            var basis = classes is not null ? "end up" : "are taken to end up";
             return Invariant(
                 $"The {count:N0} paths {basis} in closed classes, and their mean is taken to be nearly normal."
             );
         }
 
         var paths = Invariant($"{count:N0} paths of {found.Length:N0} events");
-        var missed = knowsClasses ? "slower change" : "slower change or other closed class";
+        var missed = classes is not null ? "slower change" : "slower change or other closed class";
         return $"The interval assumes that {paths} forget their start in their first quarter, and miss no {missed}.";
     }
 }

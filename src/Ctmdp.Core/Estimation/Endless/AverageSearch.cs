@@ -18,9 +18,16 @@ internal sealed class AverageSearch
 
     public const long MostPaths = 4_000_000;
     private const long ShortestPath = 2048;
+    private const int PathsForScale = 16;
+
+    /// <summary>With more transitions it takes too long to look for frozen variables.</summary>
+    private const int MostTransitions = 1000;
 
     /// <summary>Paths must look settled at so many lengths in a row, since a short one can do so by luck.</summary>
     private const int Confirmations = 2;
+
+    /// <summary>Paths may always grow to this many times the length that is asked for.</summary>
+    private const int LeastLeeway = 4;
 
     /// <summary>No shorter paths are taken to escape, or to differ for good without a proof.</summary>
     private const long ConvincingLength = 500_000;
@@ -59,9 +66,16 @@ internal sealed class AverageSearch
     {
         var count = Frame.Lanes * (int)Math.Min(Math.Ceiling(Math.Sqrt(runs / RunsPerFrame)), mostFrames);
         var asked = Budget / count;
-        var limit = Math.Max(asked, sampler.Options.MaxEvents);
-        var found = Settle(new Block(seed, 0, count), asked, limit, areKnownApart: false);
-        return Evidence(found.Standing == Standing.Apart ? WithMorePaths(found, limit * (double)count) : found);
+        var limit = Math.Max(LeastLeeway * asked, sampler.Options.MaxEvents);
+        var standings = new Stack<Standing>();
+        var found = Settle(new Block(seed, 0, count), asked, limit, paths => JudgeFirst(paths, asked, standings));
+        if (found.Standing == Standing.Apart)
+        {
+            found = WithMorePaths(found, limit * (double)count);
+        }
+
+        var work = new PathWork(Math.Max(runs, events / EndlessRun.Stretch), events, rule);
+        return new(Problem, scheduler, found, work, classes, new Lazy<double>(EarlyScale));
     }
 
     /// <summary>The first of the lengths that double up to just under the one that is asked for.</summary>
@@ -87,8 +101,13 @@ internal sealed class AverageSearch
         while (worths.Count < wanted)
         {
             var count = (int)Math.Min(wanted - worths.Count, mostFrames * Frame.Lanes);
-            var limit = (long)Math.Min(mostEvents / count, sampler.Options.MaxEvents);
-            var more = Settle(new Block(seed, worths.Count, count), few.Length, limit, areKnownApart: true);
+            var limit = Math.Max(
+                LeastLeeway * few.Length,
+                (long)Math.Min(mostEvents / count, sampler.Options.MaxEvents)
+            );
+            var more = Settle(new Block(seed, worths.Count, count), few.Length, limit, paths =>
+                JudgeMore(paths, few.Length)
+            );
             if (more.Standing == Standing.Moving)
             {
                 return more;
@@ -103,67 +122,100 @@ internal sealed class AverageSearch
         };
     }
 
-    private PathFindings Settle(Block block, long asked, long limit, bool areKnownApart)
+    /// <summary>Simulates a block of paths until a judge has something to say about them, or up to a limit.</summary>
+    private PathFindings Settle(Block block, long asked, long limit, Func<LongPaths, PathFindings?> judge)
     {
         using var paths = new LongPaths(sampler, start, block, FirstLength(asked));
-        var found = Lengthen(paths, asked, limit, areKnownApart);
+        var found = Judge();
+        while (found is null && paths.Length <= Math.Max(limit / 2, ShortestPath * Confirmations))
+        {
+            paths.Lengthen();
+            found = Judge();
+        }
+
         events += paths.Events;
         rule += paths.Rule;
-        return found;
-    }
+        return found ?? Unsettled(paths);
 
-    private PathFindings Lengthen(LongPaths paths, long asked, long limit, bool areKnownApart)
-    {
-        var standings = new List<Standing>();
-        for (; ; paths.Lengthen())
+        PathFindings? Judge()
         {
             progress((events + paths.Events) / EndlessRun.Stretch, paths.Paths.Average(path => path.Rate));
-            if (Array.TrueForAll(paths.Paths, path => path.Late.IsHeld))
-            {
-                return PathFindings.Apart(
-                    paths,
-                    length: Math.Max(EndlessRun.Stretch, paths.Events / paths.Paths.Length)
-                );
-            }
-
-            var standing = new Settling(paths).Judge(watched, classes);
-            standings.Add(areKnownApart && standing == Standing.Together ? Standing.Apart : standing);
-            var streak = standings.AsEnumerable().Reverse().TakeWhile(own => own == standings[^1]).Count();
-            var isAsLongAsAsked = 2 * paths.Length > asked;
-            var isConvincing = isAsLongAsAsked && paths.Length >= ConvincingLength;
-            switch (standings[^1])
-            {
-                case Standing.Together when streak >= Confirmations && isAsLongAsAsked:
-                    return PathFindings.Together(paths);
-                case Standing.Apart when areKnownApart && isAsLongAsAsked:
-                case Standing.Apart
-                    when streak >= Confirmations && !areKnownApart && (isConvincing || classes is not null):
-                    return PathFindings.Apart(paths, length: paths.Length >> Math.Max(0, streak - Confirmations));
-            }
-
-            var escape = new Escape(Problem, watched, paths);
-            var mayConclude = isConvincing || escape.IsNearOverflow;
-            if (mayConclude && escape.IsSteady && escape.Confirmed(scheduler, seed) is { Count: > 0 } growing)
-            {
-                return PathFindings.Unstable(paths, growing);
-            }
-
-            if (paths.Length > Math.Max(limit / 2, ShortestPath * Confirmations))
-            {
-                return PathFindings.Unsettled(
-                    paths,
-                    [.. escape.Rising.Select(own => Problem.System.Variables[own].Name)]
-                );
-            }
+            var areAllHeld = Array.TrueForAll(paths.Paths, path => path.Late.IsHeld);
+            var needed = Math.Max(EndlessRun.Stretch, paths.Events / block.Count);
+            return areAllHeld ? PathFindings.Apart(paths, needed) : judge(paths);
         }
     }
 
-    private AverageEvidence Evidence(PathFindings found) =>
-        new(
-            Problem,
-            scheduler,
-            found,
-            new(Math.Max(runs, events / EndlessRun.Stretch), events, rule),
-            classes is not null
-        );
+    /// <summary>Judges the first paths, given how they stood at each earlier length.</summary>
+    private PathFindings? JudgeFirst(LongPaths paths, long asked, Stack<Standing> standings)
+    {
+        var standing = new Settling(paths).Judge(watched, classes, HasTakenOneWayStep(paths.Paths[0]));
+        standings.Push(standing);
+        var spare = standings.TakeWhile(own => own == standing).Count() - Confirmations;
+        var isAsLongAsAsked = 2 * paths.Length > asked;
+        if (standing == Standing.Together && spare >= 0 && isAsLongAsAsked)
+        {
+            return PathFindings.Together(paths);
+        }
+
+        var isConvincing = isAsLongAsAsked && paths.Length >= ConvincingLength;
+        if (standing == Standing.Apart && spare >= 0 && (isConvincing || classes is not null))
+        {
+            return PathFindings.Apart(paths, length: paths.Length >> spare);
+        }
+
+        var escape = new Escape(Problem, watched, paths);
+        if (!(isConvincing || escape.IsNearOverflow) || !escape.IsSteady)
+        {
+            return null;
+        }
+
+        var growing = escape.Confirmed(scheduler, seed);
+        return growing.Count > 0 ? PathFindings.Unstable(paths, growing) : null;
+    }
+
+    /// <summary>Judges further paths of a system whose first ones were apart.</summary>
+    private PathFindings? JudgeMore(LongPaths paths, long asked) =>
+        2 * paths.Length > asked && new Settling(paths).Judge(watched, classes, suspectsSeveral: true) != Standing.Moving
+            ? PathFindings.Apart(paths, asked)
+            : null;
+
+    /// <summary>
+    /// Whether a variable has become frozen along a path of a model whose classes are not known. It might have frozen at
+    /// another value in a path too rare to be among the first.
+    /// </summary>
+    private bool HasTakenOneWayStep(LongPath path)
+    {
+        if (classes is not null || path.Late.IsHeld || Problem.System is not Model { Transitions.Count: <= MostTransitions } model)
+        {
+            return false;
+        }
+
+        var frozen = Frozen(path.Late.State);
+        return frozen > 0 && frozen > Frozen(model.NewState());
+
+        int Frozen(double[] state) => Freeze.WithoutVerdict(model, Problem.Objective, state)?.Values.Length ?? 0;
+    }
+
+    private PathFindings Unsettled(LongPaths paths)
+    {
+        var rising = new Escape(Problem, watched, paths).Rising.Select(own => Problem.System.Variables[own].Name);
+        return PathFindings.Unsettled(paths, [.. rising], isTransient: classes is not null && !classes.Hold(paths));
+    }
+
+    /// <summary>The greatest size of the reward per unit of time in the first events of a few paths.</summary>
+    private double EarlyScale()
+    {
+        var simulator = new OneRunSimulator(Problem.System, Problem.Objective, scheduler, sampler.Options)
+        {
+            LastEvent = EndlessRun.Stretch,
+        };
+        var scale = 0.0;
+        for (var path = 0; path < PathsForScale; path++)
+        {
+            simulator.Walk(seed, path, (walker, _, _, _) => scale = Math.Max(scale, Math.Abs(walker.Income.PerTime)));
+        }
+
+        return scale;
+    }
 }

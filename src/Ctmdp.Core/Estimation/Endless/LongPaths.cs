@@ -2,7 +2,7 @@ using Ctmdp.Engine;
 
 namespace Ctmdp;
 
-/// <summary>One long path: the last quarter but two, and the last half, of its events.</summary>
+/// <summary>The last three stages of one long path.</summary>
 /// <param name="WarmUp">The stage that ends its first quarter.</param>
 /// <param name="Early">Its second quarter.</param>
 /// <param name="Late">Its second half.</param>
@@ -82,7 +82,7 @@ internal sealed class LongPaths : IDisposable
             var each = PathStage.LengthFor(variables);
             Events += (long)summary[0];
             Rule += RuleCount.AtEndOf(summary);
-            stages.AddRange(summary.Skip(1).Chunk(each).Take(Frame.Lanes).Select(PathStage.FromNumbers));
+            stages.AddRange(summary[1..].Chunk(each).Take(Frame.Lanes).Select(PathStage.FromNumbers));
         }
     }
 }

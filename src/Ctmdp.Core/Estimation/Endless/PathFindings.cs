@@ -9,6 +9,9 @@ internal sealed record PathFindings(Standing Standing, long Length, double[] Wor
     /// <summary>The most variables that a sentence names.</summary>
     private const int MostNamed = 6;
 
+    /// <summary>The time that the paths took after their warm-up, in all, if they are together.</summary>
+    public double Time { get; private init; } = double.PositiveInfinity;
+
     public ValueList<Growth> Growing { get; private init; } = [];
 
     /// <summary>Why there is no average, if there is none.</summary>
@@ -23,7 +26,7 @@ internal sealed record PathFindings(Standing Standing, long Length, double[] Wor
         var time = paths.Paths.Average(path => path.Time);
         var rate = paths.Paths.Average(path => path.Earned) / time;
         var worths = Array.ConvertAll(paths.Paths, path => rate + ((path.Earned - (rate * path.Time)) / time));
-        return new(Standing.Together, paths.Length, worths);
+        return new(Standing.Together, paths.Length, worths) { Time = time * worths.Length };
     }
 
     /// <summary>
@@ -46,12 +49,9 @@ internal sealed record PathFindings(Standing Standing, long Length, double[] Wor
         };
     }
 
-    public static PathFindings Unsettled(LongPaths paths, string[] rising)
+    public static PathFindings Unsettled(LongPaths paths, string[] rising, bool isTransient)
     {
-        var cause =
-            rising.Length > 0
-                ? $"Still growing: {Listed(rising)}. The system may be unstable, as it is at a load of 1."
-                : "The system forgets its start too slowly.";
+        var cause = Cause(rising, isTransient);
         var remedy = "More runs, or a higher limit on events, allow longer paths.";
         return new(Standing.Moving, paths.Length, [])
         {
@@ -64,6 +64,18 @@ internal sealed record PathFindings(Standing Standing, long Length, double[] Wor
     {
         var halves = path.Legs.Chunk(path.Legs.Length / 2);
         return (2 * path.Rate) - halves.Average(half => half.Sum(leg => leg.Earned) / half.Sum(leg => leg.Time));
+    }
+
+    private static string Cause(string[] rising, bool isTransient)
+    {
+        if (isTransient)
+        {
+            return "The paths are still in states that they will leave for good in the end.";
+        }
+
+        return rising.Length > 0
+            ? $"Still growing: {Listed(rising)}. The system may be unstable, as it is at a load of 1."
+            : "The system forgets its start too slowly.";
     }
 
     private static string Along(LongPaths paths) =>

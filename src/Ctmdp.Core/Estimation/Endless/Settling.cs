@@ -62,8 +62,8 @@ internal sealed class Settling
         ];
     }
 
-    /// <summary>Judges the paths, given the closed classes if they are known.</summary>
-    public Standing Judge(WatchedVariables watched, ClosedClasses? classes)
+    /// <summary>Judges the paths, given the closed classes if they are known, or else a sign that there are several.</summary>
+    public Standing Judge(WatchedVariables watched, ClosedClasses? classes, bool suspectsSeveral)
     {
         if (moving.Length == 0)
         {
@@ -71,13 +71,13 @@ internal sealed class Settling
         }
 
         var isStillAbsorbing = Array.Exists(all.Paths, path => path.Late.IsHeld && !path.WarmUp.IsHeld);
-        var isTransient = classes is not null && !Array.TrueForAll(moving, path => classes.Hold(path.WarmUp.State));
+        var isTransient = classes is not null && !classes.Hold(all);
         if (isStillAbsorbing || isTransient || RewardDrifts() || VariableDrifts(watched))
         {
             return Standing.Moving;
         }
 
-        var areSeveral = moving.Length < all.Paths.Length || classes is { Count: > 1 };
+        var areSeveral = suspectsSeveral || moving.Length < all.Paths.Length || classes is { Count: > 1 };
         if (!areSeveral && Array.TrueForAll(series, own => Correlation(AroundLegMeans(own), own) <= MostCorrelation))
         {
             return Standing.Together;
@@ -171,33 +171,4 @@ internal sealed class Settling
         double[] Changes(int variable) =>
             Array.ConvertAll(moving, path => path.Late.Means[variable] - path.Early.Means[variable]);
     }
-}
-
-/// <summary>The closed classes of a model that is small enough to explore under a scheduler.</summary>
-internal sealed class ClosedClasses
-{
-    private const long MostLooks = 20_000;
-
-    private readonly StateIndex states;
-    private readonly HashSet<int> members;
-
-    private ClosedClasses(ReachGraph graph)
-    {
-        var classes = graph.ClosedClasses();
-        states = graph.States;
-        members = [.. classes.SelectMany(own => own)];
-        Count = classes.Count;
-    }
-
-    public int Count { get; }
-
-    /// <summary>Null if they cannot be found quickly.</summary>
-    public static ClosedClasses? Of(Problem problem, Scheduler scheduler)
-    {
-        var successors = Successors.Of(problem.System, problem.Objective, scheduler);
-        return successors is { AreExact: true } && successors.FromStart(MostLooks) is { } graph ? new(graph) : null;
-    }
-
-    /// <summary>Whether a state is in one of them, so that a path will come back to it.</summary>
-    public bool Hold(double[] state) => members.Contains(states.Find(state));
 }

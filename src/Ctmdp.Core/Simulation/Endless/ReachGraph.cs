@@ -10,6 +10,9 @@ internal sealed class ReachGraph(int variables)
     /// <summary>The successors of each state that has been explored.</summary>
     public List<int[]> Targets { get; } = [];
 
+    /// <summary>The greatest mean stay in each of those states; 0 where it takes no time, or never ends.</summary>
+    public List<double> Stays { get; } = [];
+
     /// <summary>The states that end a run. They have no successors.</summary>
     public List<int> Verdicts { get; } = [];
 

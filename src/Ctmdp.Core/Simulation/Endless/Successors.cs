@@ -3,6 +3,12 @@ namespace Ctmdp;
 /// <summary>The states that can follow each state of a model, under one scheduler.</summary>
 internal sealed class Successors
 {
+    /// <summary>About what it costs to find out whether a transition is frozen.</summary>
+    private const int LooksPerTransition = 16;
+
+    /// <summary>A bound on the memory: the values in all states of a search.</summary>
+    private const int MostValues = 4_000_000;
+
     private readonly Model model;
     private readonly ModelRules rules;
     private readonly Judge judge;
@@ -32,6 +38,14 @@ internal sealed class Successors
         var graph = Explore(model.NewState(), mostLooks, stopsAtVerdict: false);
         return graph.IsComplete ? graph : null;
     }
+
+    /// <summary>
+    /// A freeze that keeps a state from any verdict. It is not looked for if that would cost more than so many looks.
+    /// </summary>
+    public Freeze? FreezeOf(ReadOnlySpan<double> state, long mostLooks) =>
+        mostLooks >= LooksPerTransition * model.Transitions.Count
+            ? Freeze.WithoutVerdict(model, judge.Objective, state)
+            : null;
 
     /// <summary>Follows all that can happen from a state, as far as so many looks at a decision allow.</summary>
     public ReachGraph Explore(ReadOnlySpan<double> start, long mostLooks, bool stopsAtVerdict)
@@ -74,7 +88,10 @@ internal sealed class Successors
         private readonly double[] weights = new double[source.model.Options.Count];
         private readonly HashSet<int> targets = [];
 
-        private bool IsSpent => graph.Looks > mostLooks;
+        /// <summary>The greatest mean stay that a decision allows in this state, of those that end.</summary>
+        private double longestStay;
+
+        private bool IsSpent => graph.Looks > mostLooks || (long)graph.States.Count * state.Length > MostValues;
 
         /// <summary>Returns whether it came to an end with nothing left to explore.</summary>
         public bool Run(bool stopsAtVerdict)
@@ -83,6 +100,7 @@ internal sealed class Successors
             {
                 graph.States.Read(at, state);
                 targets.Clear();
+                longestStay = 0;
                 if (source.judge.Verdict(state, double.MaxValue) is not null)
                 {
                     graph.Verdicts.Add(at);
@@ -97,6 +115,7 @@ internal sealed class Successors
                 }
 
                 graph.Targets.Add([.. targets]);
+                graph.Stays.Add(longestStay);
                 if (IsSpent || (stopsAtVerdict && graph.Verdicts.Count > 0))
                 {
                     return false;
@@ -108,10 +127,10 @@ internal sealed class Successors
 
         private void TakeActions()
         {
-            rules.Look(state, rates, enabled);
+            var isInstant = rules.Look(state, rates, enabled);
             if (!enabled.Contains(true))
             {
-                Fire(model.Actions.Count);
+                Fire(model.Actions.Count, isInstant);
                 return;
             }
 
@@ -120,7 +139,7 @@ internal sealed class Successors
             {
                 if (weights[action] > 0)
                 {
-                    Fire(action);
+                    Fire(action, isInstant);
                 }
             }
         }
@@ -129,8 +148,7 @@ internal sealed class Successors
         {
             if (first == model.Controls.Count)
             {
-                rules.Look(state, rates, []);
-                Fire(model.Actions.Count);
+                Fire(model.Actions.Count, isInstant: rules.Look(state, rates, []));
                 return;
             }
 
@@ -161,10 +179,11 @@ internal sealed class Successors
             }
         }
 
-        private void Fire(int action)
+        private void Fire(int action, bool isInstant)
         {
             graph.Looks++;
             state[^1] = action;
+            var total = 0.0;
             for (var transition = 0; transition < rates.Length; transition++)
             {
                 if (rates[transition] > 0 && rules.Allows(transition, action))
@@ -172,7 +191,13 @@ internal sealed class Successors
                     state.CopyTo(next, 0);
                     rules.Fire(transition, next);
                     targets.Add(graph.States.Add(next));
+                    total += rates[transition];
                 }
+            }
+
+            if (total > 0 && !isInstant)
+            {
+                longestStay = Math.Max(longestStay, 1 / total);
             }
         }
     }

@@ -1,8 +1,9 @@
 namespace Ctmdp;
 
 /// <summary>
-/// Proves that a run will never reach a verdict, by exploring all that it can still reach. The work is paid for by the
-/// events simulated, so it stays a small part of the whole. It serves one thread.
+/// Proves that a run will never reach a verdict, by exploring all that it can still reach, or else by a <see
+/// cref="Freeze"/>. The work is paid for by the events simulated, so it stays a small part of the whole. It serves one
+/// thread.
 /// </summary>
 internal sealed class TrapFinder(Successors? successors, int variables)
 {
@@ -12,16 +13,16 @@ internal sealed class TrapFinder(Successors? successors, int variables)
     private const int FirstSearch = 64;
     private const int LargestSearch = 65_536;
 
-    /// <summary>A bound on the memory: the values in the states of one search, and in those remembered.</summary>
+    /// <summary>A bound on the memory: the values in the states that are remembered.</summary>
     private const int MostValues = 4_000_000;
 
     private readonly StateIndex trapped = new(variables);
-    private readonly long largestSearch = Math.Min(LargestSearch, MostValues / (variables + 1));
+    private readonly List<Freeze> freezes = [];
     private long credit = FirstSearch * EventsPerLook;
     private long search = FirstSearch;
 
     /// <summary>Whether <see cref="IsTrapped"/> could say yes at present.</summary>
-    public bool IsReady => trapped.Count > 0 || CanSearch;
+    public bool IsReady => trapped.Count > 0 || freezes.Count > 0 || CanSearch;
 
     private bool CanSearch => successors is not null && credit >= search * EventsPerLook;
 
@@ -30,7 +31,7 @@ internal sealed class TrapFinder(Successors? successors, int variables)
     /// <summary>True if it is proved that no verdict can be reached from a state.</summary>
     public bool IsTrapped(ReadOnlySpan<double> state)
     {
-        if (trapped.Find(state) >= 0)
+        if (trapped.Find(state) >= 0 || IsFrozen(state))
         {
             return true;
         }
@@ -45,13 +46,35 @@ internal sealed class TrapFinder(Successors? successors, int variables)
         if (graph.IsComplete)
         {
             Remember(graph.States);
-        }
-        else if (graph.Verdicts.Count == 0)
-        {
-            search = Math.Min(2 * search, largestSearch);
+            return true;
         }
 
-        return graph.IsComplete;
+        if (graph.Verdicts.Count > 0)
+        {
+            return false;
+        }
+
+        if (successors.FreezeOf(state, search) is { } freeze)
+        {
+            freezes.Add(freeze);
+            return true;
+        }
+
+        search = Math.Min(2 * search, LargestSearch);
+        return false;
+    }
+
+    private bool IsFrozen(ReadOnlySpan<double> state)
+    {
+        foreach (var freeze in freezes)
+        {
+            if (freeze.HoldsIn(state))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private void Remember(StateIndex states)

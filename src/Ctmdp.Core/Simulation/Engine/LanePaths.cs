@@ -19,12 +19,6 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
 {
     private const int Lanes = Frame.Lanes;
 
-    /// <summary>
-    /// The variables are sampled after a number of rounds with so many random bits. Even gaps could fall in step with a
-    /// cycle.
-    /// </summary>
-    private const int GapBits = 6;
-
     /// <summary>The row of the time in this leg. Only a model with pauses has another use for it.</summary>
     private const int Elapsed = Rows.EnteredAt;
 
@@ -38,6 +32,9 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
     /// <summary>For each variable and lane, the sum of the samples in this leg, without their signs.</summary>
     private readonly double[] sums;
 
+    private readonly long[] samples = new long[Lanes];
+    private readonly int[] order = [.. Enumerable.Range(0, Lanes)];
+    private RandomStream shuffling;
     private ulong live = ulong.MaxValue;
     private long round;
     private long events;
@@ -55,6 +52,7 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
         this.explain = explain;
         frame = engine.Frame;
         sums = new double[Variables * Lanes];
+        shuffling = new RandomStream(block.Seed.For(SeedUse.Sampling), block.First);
         Array.Fill(heldRates, double.NaN);
         for (var lane = 0; lane < Lanes; lane++)
         {
@@ -72,11 +70,11 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
         {
             for (var leg = 0; leg < PathStage.LegCount && live != 0; leg++)
             {
-                var samples = Walk(eventsPerLeg);
+                Walk(eventsPerLeg);
                 for (var lanes = live; lanes != 0; )
                 {
                     var lane = Frame.Pop(ref lanes);
-                    legs[lane][leg] = EndLeg(lane, samples, means[lane]);
+                    legs[lane][leg] = EndLeg(lane, means[lane]);
                 }
             }
         }
@@ -103,28 +101,25 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
     [MethodImpl(Jit.Inline)]
     private static void Set(double* lanes, int row, T value) => value.Store(lanes + (row * Lanes));
 
-    /// <summary>Simulates one leg, and returns the number of samples of the variables.</summary>
+    /// <summary>Simulates one leg, which has at least one round for each lane.</summary>
     [MethodImpl(Jit.Hot)]
-    private long Walk(long length)
+    private void Walk(long length)
     {
         frame.Rows(Rows.Earned).Clear();
         frame.Rows(Elapsed).Clear();
         Array.Clear(sums);
-        var samples = 0L;
-        for (var last = round + length; round < last && live != 0; samples++)
+        Array.Clear(samples);
+        for (var left = length; left > 0 && live != 0; left -= Lanes)
         {
-            var gap = 1 + (long)(RandomStream.Mix((ulong)round) >> (64 - GapBits));
-            for (var stop = Math.Min(round + gap, last); round < stop && live != 0; )
+            for (var turn = 0; turn < Math.Min(left, Lanes) && live != 0; turn++)
             {
                 Step();
+                Sample(turn);
             }
 
-            Sample();
             engine.Options.Cancellation.ThrowIfCancellationRequested();
             CheckFaults(engine.StuckInZeroTime(live));
         }
-
-        return samples;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -165,22 +160,27 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
         return ~leaving;
     }
 
-    [MethodImpl(Jit.Hot)]
-    private void Sample()
+    /// <summary>
+    /// Samples the variables of one lane. The lanes take turns in a random order, since an even one could fall in step
+    /// with a cycle in the model.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    private void Sample(int turn)
     {
+        var drawn = turn + (int)(shuffling.Next() * (Lanes - turn));
+        var lane = order[drawn];
+        order[drawn] = order[turn];
+        order[turn] = lane;
+        samples[lane]++;
         var values = frame[engine.Rows.Variable(0)];
-        var sign = T.Of(-0.0);
-        fixed (double* totals = sums)
+        for (var at = lane; at < sums.Length; at += Lanes)
         {
-            for (var i = 0; i < sums.Length; i += T.Count)
-            {
-                (T.Load(totals + i) + T.AndNot(T.Load(values + i), sign)).Store(totals + i);
-            }
+            sums[at] += Math.Abs(values[at]);
         }
     }
 
     /// <summary>The leg that a lane has just ended. Its share goes into the means of the stage.</summary>
-    private Leg EndLeg(int lane, long samples, double[] means)
+    private Leg EndLeg(int lane, double[] means)
     {
         for (var variable = 0; variable < means.Length; variable++)
         {
@@ -194,7 +194,7 @@ internal sealed unsafe class LanePaths<T> : ILanePaths
             watched.Bounded.Sum(Mean)
         );
 
-        double Mean(int variable) => sums[(variable * Lanes) + lane] / samples;
+        double Mean(int variable) => sums[(variable * Lanes) + lane] / samples[lane];
     }
 
     private double Finite(int row, int lane) =>

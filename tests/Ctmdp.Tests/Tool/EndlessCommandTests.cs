@@ -1,0 +1,32 @@
+using System.Text.Json;
+
+namespace Ctmdp.Tests;
+
+/// <summary>The commands that simulate, on properties without a deadline.</summary>
+public class EndlessCommandTests
+{
+    [Fact]
+    public void ASweepShowsAnUnstablePointWithoutANumber()
+    {
+        using var folder = new Workspace();
+        folder.Write(
+            "queue.ctmdp",
+            """
+            const load = 0.5
+            var Q
+            arrive: 0 -> Q @ load
+            serve: Q -> 0 @ 1
+            property "idle": S=? [ Q = 0 ]
+            """
+        );
+        var call = "evaluate queue.ctmdp --const load=0.5:1:1.5 --runs 1 --confidence 0.999999 --seed 1 --json";
+        var results = folder.Run(call.Split(' ')).Json.GetProperty("results");
+        Assert.InRange(0.5, results[0].GetProperty("lower").GetDouble(), results[0].GetProperty("upper").GetDouble());
+        Assert.False(results[0].GetProperty("unstable").GetBoolean());
+        Assert.True(results[1].GetProperty("unstable").GetBoolean());
+        Assert.Equal("Q", results[1].GetProperty("growing")[0].GetProperty("variable").GetString());
+        Assert.All(["value", "lower", "upper"], name =>
+            Assert.Equal(JsonValueKind.Null, results[1].GetProperty(name).ValueKind)
+        );
+    }
+}
