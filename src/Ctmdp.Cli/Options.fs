@@ -69,7 +69,7 @@ type Flag =
             | Seed _ -> "the source of all randomness (default: chosen and printed)"
             | Threads _ -> "the most threads to use (default: one for each core)"
             | Confidence _ -> "the confidence of the interval (default 0.95)"
-            | MaxEvents _ -> "a run with more events is an error (default 10000000)"
+            | MaxEvents _ -> "a run with more events is an error, or undecided without a deadline (default 10000000)"
             | Mpi -> "share the runs among the ranks started by mpiexec"
             | Json -> "print one JSON object"
 

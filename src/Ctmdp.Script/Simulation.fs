@@ -5,6 +5,7 @@ open Ctmdp
 
 /// How long to simulate.
 type Effort =
+    /// For a long-run average, a run is 1,000 events of a long path.
     | Runs of int64
     /// Until the whole interval is no wider than this.
     | Width of float
@@ -16,7 +17,7 @@ type Settings =
         Confidence: float
         /// `None` is one for each core.
         Threads: int option
-        /// A run with more events is an error.
+        /// A run with more events is an error, or undecided if it awaits a verdict without a deadline.
         MaxEvents: int64
         Cancellation: CancellationToken
         /// The other ranks of an MPI job. `Mpi.run` sets this.
@@ -72,6 +73,10 @@ module Simulate =
     let run (scheduler: #Scheduler) (seed: Seed) (index: int) (problem: Problem) : Stay list * float =
         let recorded = Simulator.Run(problem, scheduler, seed, int64 index)
         stays recorded.Visits, recorded.Value
+
+    /// A time up to which the runs of a problem are worth looking at, even if it has no deadline.
+    let typicalSpan (scheduler: #Scheduler) (seed: Seed) (problem: Problem) : float =
+        Simulator.TypicalSpan(problem, scheduler, seed)
 
     /// An endless lazy sequence of runs up to a time, without an objective.
     let paths (scheduler: #Scheduler) (horizon: float) (seed: Seed) (system: #ControlledSystem) : Stay list seq =
@@ -143,9 +148,12 @@ module Estimate =
         | Runs runs -> Estimator.ByRuns(problem, scheduler, runs, seed, settings.Confidence, options)
         | Width width -> Estimator.ByWidth(problem, scheduler, width, seed, settings.Confidence, options)
 
-    /// A scheduler's value, with a 95% interval.
+    /// A scheduler's value, with a 95% interval. Without a deadline it may have none, and `warning` then says why.
     let ofScheduler (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (problem: Problem) : Estimate =
         ofSchedulerWith Settings.defaults scheduler effort seed problem
+
+    /// Why an estimate has no finite value, or is wider than was asked for.
+    let warning (estimate: Estimate) : string option = Option.ofObj estimate.Warning
 
     let compareWith
         (settings: Settings)

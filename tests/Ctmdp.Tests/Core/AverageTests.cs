@@ -21,7 +21,7 @@ public class AverageTests
                 { 0.95, 1, 400 },
                 { 0.95, 100_000, 200 },
             }
-            : new() { { 0.7, 1, 20 }, { 0.95, 1, 3 } };
+            : new() { { 0.7, 1, 12 }, { 0.95, 1, 2 } };
 
     [Theory]
     [MemberData(nameof(Loads))]

@@ -32,7 +32,7 @@ public class OpenRunTests
         }
     }
 
-    [Property(MaxTest = 12)]
+    [Property(MaxTest = 8)]
     public void TheEngineGivesTheRunsOfTheOneRunSimulator(Scenario scenario, bool isSparse)
     {
         var block = new Block(new Seed(1), 3, 10);

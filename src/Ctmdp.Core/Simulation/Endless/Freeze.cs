@@ -8,7 +8,7 @@ internal sealed record Freeze((int Variable, double Value)[] Values)
     /// <summary>The freeze that a state is in, if interval arithmetic shows that it rules out a verdict.</summary>
     public static Freeze? WithoutVerdict(Model model, Objective objective, ReadOnlySpan<double> state)
     {
-        var verdict = Expr.Build(Op.Or, objective.Wins, objective.Loses);
+        var verdict = Computation.Of(Expr.Build(Op.Or, objective.Wins, objective.Loses)).Value;
         if (Expr.PostOrder([verdict, .. model.Expressions]).Exists(node => node.Op == Op.Function))
         {
             return null;
@@ -16,7 +16,7 @@ internal sealed record Freeze((int Variable, double Value)[] Values)
 
         // All are frozen at first. Each transition that cannot be ruled out thaws those that it changes.
         var frozen = model.Variables.Zip(state.ToArray()).ToDictionary(pair => (Expr)pair.First, pair => pair.Second);
-        var blocked = model.Transitions.ToList();
+        var blocked = model.Transitions.Select(transition => transition.Computed()).ToList();
         while (IsRuledOut(verdict))
         {
             if (blocked.RemoveAll(Thaws) == 0)
@@ -28,14 +28,21 @@ internal sealed record Freeze((int Variable, double Value)[] Values)
 
         return null;
 
-        bool IsRuledOut(Expr condition) =>
-            StateSearch.IsQuicklyRefuted(
-                condition.ReplaceLeaves(leaf => frozen.TryGetValue(leaf, out var value) ? Expr.Of(value) : leaf)
-            );
+        bool IsRuledOut(Expr condition) => StateSearch.IsQuicklyRefuted(condition.Fold<Expr>(WithValues));
+
+        Expr WithValues(Expr node, Expr[] operands)
+        {
+            if (operands.Length > 0)
+            {
+                return Expr.Plain(node.Op, operands);
+            }
+
+            return frozen.TryGetValue(node, out var value) ? Expr.Of(value) : node;
+        }
 
         bool Thaws(Transition transition)
         {
-            if (IsRuledOut(transition.Possible) || IsRuledOut(Expr.Build(Op.Less, 0, transition.Rate)))
+            if (IsRuledOut(transition.Possible) || IsRuledOut(Expr.Plain(Op.Less, 0, transition.Rate)))
             {
                 return false;
             }
