@@ -176,17 +176,22 @@ internal sealed class AverageSearch
 
     /// <summary>Judges further paths of a system whose first ones were apart.</summary>
     private PathFindings? JudgeMore(LongPaths paths, long asked) =>
-        2 * paths.Length > asked && new Settling(paths).Judge(watched, classes, suspectsSeveral: true) != Standing.Moving
+        2 * paths.Length > asked
+        && new Settling(paths).Judge(watched, classes, suspectsSeveral: true) != Standing.Moving
             ? PathFindings.Apart(paths, asked)
             : null;
 
     /// <summary>
-    /// Whether a variable has become frozen along a path of a model whose classes are not known. It might have frozen at
-    /// another value in a path too rare to be among the first.
+    /// Whether a variable has become frozen along a path of a model whose classes are not known. It might have frozen
+    /// at another value in a path too rare to be among the first.
     /// </summary>
     private bool HasTakenOneWayStep(LongPath path)
     {
-        if (classes is not null || path.Late.IsHeld || Problem.System is not Model { Transitions.Count: <= MostTransitions } model)
+        if (
+            classes is not null
+            || path.Late.IsHeld
+            || Problem.System is not Model { Transitions.Count: <= MostTransitions } model
+        )
         {
             return false;
         }

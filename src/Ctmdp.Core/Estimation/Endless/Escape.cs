@@ -9,10 +9,10 @@ internal sealed class Escape(Problem problem, WatchedVariables watched, LongPath
     /// </summary>
     private const double SteadyFactor = 1.8;
 
-    /// <summary>A variable that has gone this many times as far is worth naming.</summary>
+    /// <summary>A variable that has gone this many times as far is still rising.</summary>
     private const double RisingFactor = 1.2;
 
-    /// <summary>So is one with this share of all the distance.</summary>
+    /// <summary>A variable with this share of all the distance is named, even if it grows in swings.</summary>
     private const double NotableShare = 0.05;
 
     /// <summary>
@@ -48,9 +48,10 @@ internal sealed class Escape(Problem problem, WatchedVariables watched, LongPath
         var notable = watched.Unbounded.Where(variable =>
             Distance([variable], path => path.Late) >= NotableShare * total
         );
+        var steady = watched.Unbounded.Where(variable => Rises([variable], SteadyFactor));
         int[] growing =
         [
-            .. Rising.Union(notable).DefaultIfEmpty(watched.Unbounded.MaxBy(own => Math.Abs(RateOf(own)))),
+            .. steady.Union(notable).DefaultIfEmpty(watched.Unbounded.MaxBy(own => Math.Abs(RateOf(own)))),
         ];
         if (problem.System is Model && TurnsBack(growing, scheduler, seed.For(SeedUse.FarState, paths.Length)))
         {

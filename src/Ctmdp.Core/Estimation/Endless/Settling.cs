@@ -62,7 +62,9 @@ internal sealed class Settling
         ];
     }
 
-    /// <summary>Judges the paths, given the closed classes if they are known, or else a sign that there are several.</summary>
+    /// <summary>
+    /// Judges the paths, given the closed classes if they are known, or else a sign that there are several.
+    /// </summary>
     public Standing Judge(WatchedVariables watched, ClosedClasses? classes, bool suspectsSeveral)
     {
         if (moving.Length == 0)
