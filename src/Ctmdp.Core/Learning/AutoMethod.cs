@@ -1,4 +1,5 @@
 using Ctmdp.Auto;
+using Ctmdp.Endless;
 using Ctmdp.Engine;
 
 namespace Ctmdp;
@@ -33,6 +34,11 @@ public sealed record AutoMethod : LearningMethod
     internal override LearningState Begin(Sampler sampler, Seed seed)
     {
         var problem = sampler.Problem;
+        if (problem.Objective.Window.IsEndless)
+        {
+            return new EndlessLearner(this, sampler, seed).Begin();
+        }
+
         var pilot = Pilot.Fly(sampler, seed, Start.Rule, (Runs ?? long.MaxValue) / RunsPerPilotRun);
         var start = Start.Build(problem.System, () => Basis ?? BasisChoice.For(problem, pilot), pilot, seed);
         var weights = Softening.WeightsOf(start, problem, pilot);
@@ -46,7 +52,11 @@ public sealed record AutoMethod : LearningMethod
 
     internal override LearningState Advance(Sampler sampler, Seed seed, LearningState state)
     {
-        var memory = (AutoMemory)state.Memory;
+        if (state.Memory is not AutoMemory memory)
+        {
+            return new EndlessLearner(this, sampler, seed).Advance(state);
+        }
+
         var runsLeft = RunsLeftForSteps(sampler.Problem, state, memory);
         if (runsLeft > 0)
         {
@@ -59,10 +69,15 @@ public sealed record AutoMethod : LearningMethod
 
     internal override LearningState Conclude(Sampler sampler, Seed seed, LearningState state, long events)
     {
+        if (state.Memory is not AutoMemory memory)
+        {
+            return new EndlessLearner(this, sampler, seed).Conclude(state, events);
+        }
+
         var affordable = state.Events > 0 ? (double)events / state.Events * state.Runs : Sharpening.Reserve(state.Runs);
         var allowed = Math.Min(Sharpening.MostTrialRuns, (Runs ?? long.MaxValue) - state.Runs);
         var trialRuns = (long)Math.Min(affordable, allowed);
-        return Sharpening.Finish(sampler, seed, state, (AutoMemory)state.Memory, Start.Scheduler, trialRuns);
+        return Sharpening.Finish(sampler, seed, state, memory, Start.Scheduler, trialRuns);
     }
 
     private static long BatchSize(LearningState state, long runsLeft)

@@ -101,7 +101,6 @@ public static class Learner
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(method);
         problem.CheckDirected();
-        problem.CheckDeadline();
         if (limit is null)
         {
             return Walk();

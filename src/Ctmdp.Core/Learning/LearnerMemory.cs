@@ -1,4 +1,5 @@
 using Ctmdp.Auto;
+using Ctmdp.Endless;
 
 namespace Ctmdp;
 
@@ -16,7 +17,7 @@ internal abstract record LearnerMemory
             return None;
         }
 
-        return AutoMemory.TryRead(lists) ?? (LearnerMemory?)PaperMemory.TryRead(lists);
+        return AutoMemory.TryRead(lists) ?? PaperMemory.TryRead(lists) ?? (LearnerMemory?)EndlessMemory.TryRead(lists);
     }
 
     /// <summary>The lists that a checkpoint holds. Released files fix their order.</summary>

@@ -97,6 +97,10 @@ public sealed record PaperMethod : LearningMethod
     internal override LearningState Begin(Sampler sampler, Seed seed)
     {
         Require.That(
+            !sampler.Problem.Objective.Window.IsEndless,
+            "The paper's method needs a property with a deadline. Use the default method."
+        );
+        Require.That(
             StepsPerAttempt > 0,
             Invariant($"The paper's method takes {RunsPerStep:N0} runs a step, so {Runs:N0} runs are too few.")
         );

@@ -114,7 +114,7 @@ internal sealed class Earnings
     /// </summary>
     public static Problem ForLearning(Problem problem)
     {
-        if (problem.Objective.EventRewards().Count == 0)
+        if (problem.Objective.Window.IsEndless || problem.Objective.EventRewards().Count == 0)
         {
             return problem;
         }

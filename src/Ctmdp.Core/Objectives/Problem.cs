@@ -88,13 +88,6 @@ public sealed record Problem
                 + "Pmax or Pmin, Rmax or Rmin, Smax or Smin, Tmax or Tmin."
         );
 
-    internal void CheckDeadline() =>
-        Require.That(
-            !Objective.Window.IsEndless,
-            "A property without a deadline can be solved and evaluated exactly, "
-                + "but not simulated, learned or reported on. Use solve or evaluate --exact, or give a deadline."
-        );
-
     /// <summary>The problem as a property in a model file.</summary>
     public override string ToString()
     {

@@ -7,7 +7,7 @@ internal static class EndlessRun
     public const int Stretch = 1000;
 
     /// <summary>A discounted run ends at this many times the inverse of the discount.</summary>
-    private const double DiscountSpans = 20;
+    public const double DiscountSpans = 20;
 
     /// <summary>The weight that is left there, rounded up: exp(-20).</summary>
     public const double LastWeight = 2.062e-9;

@@ -8,7 +8,7 @@ namespace Ctmdp.Engine;
 internal sealed class Sampler
 {
     private readonly Method method;
-    private LaneProgram? remembered;
+    private object? remembered;
 
     /// <summary>The width of vector and the method are chosen here, unless a test gives them.</summary>
     public Sampler(Problem problem, RunOptions options, bool? wide = null, bool? isSparse = null)
@@ -52,8 +52,9 @@ internal sealed class Sampler
     public Func<Block, Tape?, BlockOutcome> Recording(Scheduler scheduler, long runs) =>
         IsWide ? Recording<Wide>(scheduler, runs) : Recording<Portable>(scheduler, runs);
 
-    /// <summary>Keeps the learner's program for distances, which is too slow to compile in every step.</summary>
-    public LaneProgram Remember(Func<LaneProgram> compile) => remembered ??= compile();
+    /// <summary>Keeps the one thing that a learner has compiled, which is too slow to make in every step.</summary>
+    public T Remember<T>(Func<T> compile)
+        where T : class => (T)(remembered ??= compile());
 
     /// <summary>
     /// Without a deadline: a function that simulates one block, and gives up each run after so many events.

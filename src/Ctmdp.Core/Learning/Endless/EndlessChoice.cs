@@ -1,0 +1,96 @@
+using Ctmdp.Engine;
+
+namespace Ctmdp.Endless;
+
+/// <summary>The last step without a deadline: it tries firmer versions of the recent average, and keeps the best.</summary>
+internal static class EndlessChoice
+{
+    /// <summary>Scales the average until it is all but deterministic, as an optimal scheduler is.</summary>
+    private const double FirmFactor = 16;
+
+    /// <summary>Leaves some mixing, for where the kernels cannot draw the best boundary.</summary>
+    private const double SoftFactor = 2;
+
+    /// <summary>Fewer events than this for each candidate tell too little to choose by.</summary>
+    private const long LeastTrialEvents = 100_000;
+
+    /// <summary>The firmest is usually best, so another must beat it with this confidence.</summary>
+    private const double Confidence = 0.99;
+
+    /// <summary>The values need two steps, and the scheduler some more.</summary>
+    private const int LeastUsefulSteps = 5;
+
+    public static KernelScheduler Firm(ControlledSystem system, Basis basis, ReadOnlySpan<double> average) =>
+        Scorer.SchedulerOf(system, basis, Vectors.Scaled(FirmFactor, average));
+
+    public static LearningState Finish(Sampler sampler, Seed seed, LearningState state, KernelScheduler? start, long events)
+    {
+        var system = sampler.Problem.System;
+        var memory = (EndlessMemory)state.Memory;
+        var basis = state.Scheduler.Basis;
+        List<KernelScheduler> candidates =
+        [
+            Firm(system, basis, memory.AverageWeights.Span),
+            Scorer.SchedulerOf(system, basis, Vectors.Scaled(SoftFactor, memory.AverageWeights.Span)),
+            Scorer.SchedulerOf(system, basis, memory.AverageWeights.Span),
+        ];
+        if (start is not null)
+        {
+            candidates.Add(KernelScheduler.For(system, start.Basis, start.Flatten(system.Options)));
+        }
+
+        var chosen = candidates[0];
+        var eventsEach = events / candidates.Count;
+        if (eventsEach >= LeastTrialEvents)
+        {
+            var trials = Try(sampler, candidates, memory, eventsEach, seed.For(SeedUse.Selection));
+            var best = Enumerable.Range(0, trials.Count).Aggregate((held, rival) => Beats(trials[rival], trials[held], sampler.Problem) ? rival : held);
+            var spent = trials.Sum(trial => trial.Events);
+            chosen = candidates[best];
+            state = state.Spending(new Tally(Math.Min(spent, events) / EndlessRun.Stretch, spent, 0, 0));
+        }
+
+        return state with { Scheduler = chosen, Best = chosen, IsFinished = true, Advice = AdviceFor(sampler.Problem, state, memory) };
+    }
+
+    /// <summary>Each path or run is kept so short that a frame of them fits in the events.</summary>
+    private static List<Estimate> Try(Sampler sampler, List<KernelScheduler> candidates, EndlessMemory memory, long events, Seed seed)
+    {
+        var problem = sampler.Problem;
+        var endsPerEvent = memory.EndingShare + (problem.Objective.Discount / memory.Pace / EndlessRun.DiscountSpans);
+        var runsPerEvent = problem.Objective.Kind == ObjectiveKind.Average ? 1.0 / EndlessRun.Stretch : endsPerEvent;
+        var runs = Math.Max(Frame.Lanes, (long)(events * Math.Min(1, runsPerEvent)));
+        var mayBeCut = problem.Objective.Kind != ObjectiveKind.Discounted;
+        var longest = Math.Min(sampler.Options.MaxEvents, mayBeCut ? events / Frame.Lanes : long.MaxValue);
+        var brief = new Sampler(problem, sampler.Options with { MaxEvents = longest, Progress = null });
+        return candidates.ConvertAll(candidate => Estimator.ByRuns(brief, candidate, runs, seed, Confidence));
+    }
+
+    private static bool Beats(Estimate rival, Estimate held, Problem problem)
+    {
+        if (held.IsUnstable || rival.IsUnstable)
+        {
+            return !rival.IsUnstable;
+        }
+
+        return problem.Direction == Direction.Maximise ? rival.Lower > held.Upper : rival.Upper < held.Lower;
+    }
+
+    private static string? AdviceFor(Problem problem, LearningState state, EndlessMemory memory)
+    {
+        if (state.Iteration < LeastUsefulSteps)
+        {
+            return "Nothing could be learned from so few runs. Give it some thousands.";
+        }
+
+        if (memory.Signals > 0)
+        {
+            return null;
+        }
+
+        return EndlessRun.AwaitsVerdict(problem.Objective)
+            ? "Nothing could be learned: no run came to a verdict that counts. Check that the goal can be reached, "
+                + "or learn an easier goal first and start from that scheduler."
+            : "Nothing could be learned: no run earned anything. Check the reward.";
+    }
+}

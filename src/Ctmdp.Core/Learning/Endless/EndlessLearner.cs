@@ -1,0 +1,158 @@
+using Ctmdp.Charting;
+using Ctmdp.Engine;
+
+namespace Ctmdp.Endless;
+
+/// <summary>
+/// The default learner where there is no deadline. Each step corrects the values of states and moves the scheduler
+/// along the natural gradient, as docs/learning-endless.md describes.
+/// </summary>
+internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, Seed seed)
+{
+    /// <summary>The most Kullback-Leibler divergence of a step, for each unit of openness.</summary>
+    private const double Divergence = 0.02;
+
+    /// <summary>What holds back ramps that few decisions inform, on the smallest batch.</summary>
+    private const double Damping = 0.1;
+
+    /// <summary>The share by which the weights shrink in a step, which keeps the learner exploring.</summary>
+    private const double Decay = 0.003;
+
+    /// <summary>The weight of each step in the running average from which the result is made.</summary>
+    private const double Averaging = 0.06;
+
+    /// <summary>The share of a correction that the values take, since one batch's is noisy.</summary>
+    private const double ValueStep = 0.7;
+
+    /// <summary>The first steps only fit the values.</summary>
+    private const int ValueOnlySteps = 2;
+
+    /// <summary>A rule to start from takes the decisions in so many first steps, and is imitated in long strides.</summary>
+    private const int TaughtSteps = 12;
+    private const double TaughtDivergence = 0.5;
+
+    private readonly Problem problem = sampler.Problem;
+
+    public LearningState Begin()
+    {
+        var system = problem.System;
+        var start = method.Start;
+        var (pilot, pace) = EndlessPilot.Fly(problem, start.Rule ?? Scheduler.Uniform, seed);
+        if (Charted(pace) is { } charted)
+        {
+            return charted.Spending(pilot.Cost);
+        }
+
+        var untaught = start.Rule is null ? start : Start.Uniform;
+        var first = untaught.Build(system, () => method.Basis ?? EndlessBasis.For(system, pilot), pilot, seed);
+        var values = new double[new Course(problem, first.Basis).Form.Products.Length];
+        return new LearningState(first).Spending(pilot.Cost) with
+        {
+            Memory = new EndlessMemory(new(values), new(Scorer.WeightsOf(first, system))) { Pace = pace },
+        };
+    }
+
+    public LearningState Advance(LearningState state)
+    {
+        var runsLeft = EndlessStopping.RunsLeft(method, state);
+        if (runsLeft > 0)
+        {
+            return Step(state, runsLeft);
+        }
+
+        return Conclude(state, EndlessStopping.TrialRuns(method, state) * EndlessRun.Stretch);
+    }
+
+    public LearningState Conclude(LearningState state, long events) =>
+        EndlessChoice.Finish(sampler, seed, state, method.Start.Scheduler, events);
+
+    /// <summary>The finished state if the model has so few states that each can have its own decision.</summary>
+    private LearningState? Charted(double pace)
+    {
+        var isSeenWhole = problem.System is Model { ObservesVariables: true } && problem.Objective.Window.Start == 0;
+        if (!isSeenWhole || method.Basis is not null)
+        {
+            return null;
+        }
+
+        var fadeRate = ChartPlanner.FadeRate(problem.Objective, pace);
+        var mostSteps = (method.Runs ?? Limits.Runs) * EndlessRun.Stretch / 2;
+        if (
+            Chart.Draw(problem, fadeRate, mostSteps, sampler.Options.Cancellation) is not { } chart
+            || ChartPlanner.BestRoutes(chart, problem, fadeRate, sampler.Options) is not { } best
+            || ChartScheduler.For(problem.System, chart, best) is not { } scheduler
+        )
+        {
+            return null;
+        }
+
+        var cost = new Tally(1 + (chart.Steps / EndlessRun.Stretch), chart.Steps, 0, 0);
+        return new LearningState(scheduler).Spending(cost) with { IsFinished = true };
+    }
+
+    private LearningState Step(LearningState state, long runsLeft)
+    {
+        var course = sampler.Remember(() => new Course(problem, state.Scheduler.Basis));
+        var plan = new StepPlan(problem, course.Form, state, (EndlessMemory)state.Memory, runsLeft);
+        var memory = ((EndlessMemory)state.Memory).At(plan.FadeRate, problem.Objective);
+        var weights = Scorer.WeightsOf(state.Scheduler, problem.System);
+        var teacher = state.Iteration < TaughtSteps ? method.Start.Rule?.BindChoices(problem.System) : null;
+        var batchSeed = seed.For(SeedUse.Learning, state.Iteration);
+        var batch = TrekSummary.Gather(course, plan, memory, weights, teacher, batchSeed, sampler.Options);
+
+        var hasSignal = batch.Totals is { Ends: > 0, Turnover: > 0 };
+        if (teacher is not null || (hasSignal && state.Iteration >= ValueOnlySteps))
+        {
+            var step = new RampStep(course, batch.Sample, sampler.Options);
+            var divergence = teacher is null ? Divergence : TaughtDivergence;
+            Vectors.Mix(1 - Decay, weights, 1, step.For(batch.Gradient, Damping / Math.Sqrt(plan.Growth), divergence));
+        }
+
+        var average = memory.AverageWeights.Span.ToArray();
+        var averaging = teacher is null ? Averaging : 1;
+        Vectors.Mix(1 - averaging, average, averaging, weights);
+
+        var spent = state.Spending(new Tally(plan.Runs, (long)batch.Totals.Events, 0, 0));
+        var value = ValueShown(memory, batch.Totals) ?? (state.Iteration > 0 ? state.Curve[^1].Value : 0);
+        var learned = hasSignal ? Corrected(memory, batch) : memory;
+        return spent with
+        {
+            Scheduler = Scorer.SchedulerOf(problem.System, course.Basis, weights),
+            Best = EndlessChoice.Firm(problem.System, course.Basis, average),
+            Curve = [.. state.Curve, new CurvePoint(spent.Runs, value)],
+            Memory = learned.After(batch.Totals) with { AverageWeights = new(average) },
+        };
+    }
+
+    private EndlessMemory Corrected(EndlessMemory memory, TrekSummary batch)
+    {
+        var correction = LeastSquares.Solve(batch.LessonSums, memory.Values.Count + 1);
+        var values = memory.Values.Span.ToArray();
+        Vectors.AddScaled(values, ValueStep, correction.AsSpan(0, values.Length));
+        var rise = problem.System is Model ? correction[^1] : batch.Totals.Surprise / batch.Totals.Ends;
+        return memory with
+        {
+            Values = new(values),
+            Level = memory.Level + (ValueStep * rise),
+            Signals = memory.Signals + 1,
+        };
+    }
+
+    /// <summary>The batch's value in the objective's own terms, or null if no path could have ended.</summary>
+    private double? ValueShown(EndlessMemory memory, TrekTotals totals)
+    {
+        if (totals.Ends == 0)
+        {
+            return null;
+        }
+
+        var objective = problem.Objective;
+        var level = problem.Sign * (memory.Level + (totals.Surprise / totals.Ends));
+        return objective.Kind switch
+        {
+            ObjectiveKind.Average => level * memory.FadeRate,
+            ObjectiveKind.Discounted => level * memory.FadeRate / objective.Discount,
+            _ => level + objective.Undecided,
+        };
+    }
+}
