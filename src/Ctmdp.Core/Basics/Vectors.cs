@@ -18,8 +18,25 @@ internal static class Vectors
         return sum;
     }
 
-    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> addend) =>
-        Mix(1, target, factor, addend);
+    /// <summary>Learning spends most of its time here, often on short vectors, so no bounds are checked inside.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> addend)
+    {
+        ref var to = ref MemoryMarshal.GetReference(target);
+        ref var from = ref MemoryMarshal.GetReference(addend[..target.Length]);
+        var length = (nuint)target.Length;
+        var width = (nuint)Vector<double>.Count;
+        nuint at = 0;
+        for (; at + width <= length; at += width)
+        {
+            (Vector.LoadUnsafe(ref to, at) + (factor * Vector.LoadUnsafe(ref from, at))).StoreUnsafe(ref to, at);
+        }
+
+        for (; at < length; at++)
+        {
+            Unsafe.Add(ref to, at) += factor * Unsafe.Add(ref from, at);
+        }
+    }
 
     /// <summary>target = own × target + other × source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -7,10 +7,10 @@ internal static class EndlessStopping
     private const long MostRuns = 150_000;
 
     /// <summary>It does not stop by itself before this, since a curve can be flat while rare states are learned.</summary>
-    private const long FewestRuns = 16_000;
+    private const long FewestRuns = 10_000;
 
     /// <summary>It stops once twice the work has changed the value by less than this share, noise included.</summary>
-    private const double Tolerance = 0.003;
+    private const double Tolerance = 0.006;
 
     /// <summary>The noise counts with this many standard errors.</summary>
     private const double Caution = 2;

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Ctmdp.Endless;
 
 /// <summary>
@@ -11,8 +15,9 @@ internal sealed class LeastSquares(int unknowns)
 
     /// <summary>So many equations are added together, while a row of the matrix stays in the cache.</summary>
     private const int Bundle = 32;
+    private const int Together = 4;
 
-    private readonly List<(double[] Factors, double Target, double Weight)> waiting = [];
+    private readonly List<Equation> waiting = [];
     private readonly double[] sums = new double[StartOf(unknowns)];
 
     /// <summary>The unknowns that fit best, from the sums of all blocks, by Cholesky's method.</summary>
@@ -49,7 +54,7 @@ internal sealed class LeastSquares(int unknowns)
     /// <summary>Asks that the factors times the unknowns come to the target. It keeps the array.</summary>
     public void Add(double[] factors, double target, double weight)
     {
-        waiting.Add((factors, target, weight));
+        waiting.Add(new Equation(factors, target, weight));
         if (waiting.Count == Bundle)
         {
             AddWaiting();
@@ -64,21 +69,51 @@ internal sealed class LeastSquares(int unknowns)
 
     private static int StartOf(int row) => row * (row + 3) / 2;
 
+    /// <summary>Four equations at once, since reading and writing the sums is what takes the time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddToRow(Span<double> entries, int row, ReadOnlySpan<Equation> four)
+    {
+        var (a, b, c, d) = (four[0], four[1], four[2], four[3]);
+        var (byA, byB, byC, byD) = (a.Share(row), b.Share(row), c.Share(row), d.Share(row));
+        var at = 0;
+        for (; at + Vector<double>.Count <= row + 1; at += Vector<double>.Count)
+        {
+            var first = (byA * new Vector<double>(a.Factors, at)) + (byB * new Vector<double>(b.Factors, at));
+            var second = (byC * new Vector<double>(c.Factors, at)) + (byD * new Vector<double>(d.Factors, at));
+            (new Vector<double>(entries[at..]) + (first + second)).CopyTo(entries[at..]);
+        }
+
+        for (; at <= row; at++)
+        {
+            var first = (byA * a.Factors[at]) + (byB * b.Factors[at]);
+            var second = (byC * c.Factors[at]) + (byD * d.Factors[at]);
+            entries[at] += first + second;
+        }
+
+        entries[row + 1] += (byA * a.Target) + (byB * b.Target) + (byC * c.Target) + (byD * d.Target);
+    }
+
     private void AddWaiting()
     {
+        while (waiting.Count % Together != 0)
+        {
+            waiting.Add(waiting[0] with { Weight = 0 });
+        }
+
+        var equations = CollectionsMarshal.AsSpan(waiting);
         for (var row = 0; row < unknowns; row++)
         {
-            var entries = sums.AsSpan(StartOf(row), row + 2);
-            foreach (var (factors, target, weight) in waiting)
+            for (var first = 0; first < equations.Length; first += Together)
             {
-                if (factors[row] != 0)
-                {
-                    Vectors.AddScaled(entries[..^1], weight * factors[row], factors.AsSpan(0, row + 1));
-                    entries[^1] += weight * factors[row] * target;
-                }
+                AddToRow(sums.AsSpan(StartOf(row), row + 2), row, equations.Slice(first, Together));
             }
         }
 
         waiting.Clear();
+    }
+
+    private readonly record struct Equation(double[] Factors, double Target, double Weight)
+    {
+        public double Share(int row) => Weight * Factors[row];
     }
 }

@@ -30,11 +30,11 @@ internal sealed record StepPlan
     private const double BlackBoxReach = 4;
 
     /// <summary>The smallest batch has room for this many lessons for each product of shapes.</summary>
-    private const double LeastLessonsPerProduct = 6;
+    private const double LeastLessonsPerProduct = 5;
 
     /// <summary>Lessons are dear, so a batch draws about this many for each product, and at least the next number.</summary>
-    private const double LessonsPerProduct = 12;
-    private const double FewestLessons = 4096;
+    private const double LessonsPerProduct = 8;
+    private const double FewestLessons = 2048;
 
     /// <summary>The decisions that are kept to measure a step: one in so many events, up to the next number.</summary>
     private const double EventsPerSample = 32;

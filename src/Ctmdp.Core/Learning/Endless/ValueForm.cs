@@ -4,7 +4,7 @@ namespace Ctmdp.Endless;
 internal sealed class ValueForm
 {
     /// <summary>A fit costs the square of this for each lesson.</summary>
-    private const int MostProducts = 768;
+    private const int MostProducts = 512;
 
     /// <summary>A step of a run costs a row of this length for each shape that changes.</summary>
     private const int MostShapes = 256;
