@@ -65,8 +65,14 @@ public sealed record Solution : IValue
         new(found.Value, found.Lower, found.Upper, caveat, space.States.Count)
         {
             IsUnderFullInformation = given is null && space.Problem.System.HidesState,
-            Scheduler = found.Log?.ToScheduler(),
+            Scheduler = found.Log is { } log ? log.ToScheduler() with { Extends = IsReflected(space) } : null,
         };
+
+    /// <summary>
+    /// A run with no deadline passes any wall in the end, and a uniform choice might never bring it back.
+    /// </summary>
+    private static bool IsReflected(StateSpace space) =>
+        space.IsTruncated && space.Problem.Objective is { Window.IsEndless: true, IsProbability: false };
 
     /// <summary>The least number of two digits that is no smaller.</summary>
     private static double RoundedUp(double size)

@@ -2,13 +2,18 @@ namespace Ctmdp;
 
 /// <summary>
 /// For each listed state, the decision to make at each time: what the exact solver returns. It reads all variables,
-/// hidden or not. In a state that is not listed, or where the listed option is disabled, it is uniform.
+/// hidden or not. In a state that is not listed, or where the listed option is disabled, it is uniform. A table for a
+/// long-run reward with variables that have no bound goes on beyond its edges instead.
 /// </summary>
 public sealed record TableScheduler : StandaloneScheduler
 {
     private const int FewVariables = 128;
 
     private readonly StateIndex index;
+
+    /// <summary>For each variable, its least and its greatest listed value.</summary>
+    private readonly double[] least;
+    private readonly double[] greatest;
     private readonly List<int> firstPiece = [0];
     private readonly ChunkedList<double> starts = new();
 
@@ -25,6 +30,8 @@ public sealed record TableScheduler : StandaloneScheduler
         : base(signature)
     {
         index = new StateIndex(Variables.Count);
+        least = [.. Variables.Select(_ => (double)int.MaxValue)];
+        greatest = [.. Variables.Select(_ => (double)int.MinValue)];
         foreach (var (state, pieces) in entries)
         {
             Require.That(state.Length == Variables.Count, "A state must have one value for each variable.");
@@ -35,6 +42,11 @@ public sealed record TableScheduler : StandaloneScheduler
             );
             Array.ForEach(pieces, piece => AddPiece(piece.From, piece.Options));
             firstPiece.Add(starts.Count);
+            for (var i = 0; i < state.Length; i++)
+            {
+                least[i] = Math.Min(least[i], state[i]);
+                greatest[i] = Math.Max(greatest[i], state[i]);
+            }
         }
     }
 
@@ -56,6 +68,9 @@ public sealed record TableScheduler : StandaloneScheduler
     internal IEnumerable<(double[] Variables, (double From, int[] Options)[] Pieces)> Entries =>
         Enumerable.Range(0, Count).Select(EntryAt);
 
+    /// <summary>Whether a variable beyond its listed values is read as the nearest of them.</summary>
+    internal bool Extends { get; init; }
+
     private int ChoiceCount => Signature.Choices.Count;
 
     /// <summary>
@@ -65,7 +80,10 @@ public sealed record TableScheduler : StandaloneScheduler
 
     /// <inheritdoc/>
     public bool Equals(TableScheduler? other) =>
-        base.Equals(other) && firstPiece.SequenceEqual(other.firstPiece) && Numbers().SequenceEqual(other.Numbers());
+        base.Equals(other)
+        && Extends == other.Extends
+        && firstPiece.SequenceEqual(other.firstPiece)
+        && Numbers().SequenceEqual(other.Numbers());
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(base.GetHashCode(), Count, starts.Count);
@@ -113,7 +131,7 @@ public sealed record TableScheduler : StandaloneScheduler
             }
 
             Require.That(areWhole, "A table scheduler reads variables, whose values are whole numbers.");
-            var entry = index.Find(own);
+            var entry = EntryFor(own);
             var option = entry >= 0 ? places[chosen[(PieceAt(entry, time) * ChoiceCount) + choice]] : -1;
             Prefer(option, enabled, weights);
         };
@@ -155,7 +173,18 @@ public sealed record TableScheduler : StandaloneScheduler
         return states.Concat(times).Concat(options);
     }
 
-    private int Find(State state) => index.Find([.. Variables.Select(name => (double)state[name])]);
+    private int Find(State state) => EntryFor(Variables.Select(name => (double)state[name]).ToArray());
+
+    /// <summary>The entry that decides for some values, or -1. It may move them to the table's edge.</summary>
+    private int EntryFor(Span<double> values)
+    {
+        for (var i = 0; Extends && i < values.Length; i++)
+        {
+            values[i] = Math.Max(least[i], Math.Min(greatest[i], values[i]));
+        }
+
+        return index.Find(values);
+    }
 
     /// <summary>The last piece that starts no later than the time.</summary>
     private int PieceAt(int entry, double time)

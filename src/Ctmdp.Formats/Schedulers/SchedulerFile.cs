@@ -109,7 +109,14 @@ public static class SchedulerFile
     {
         var signature = ReadSignature(file);
         var hasControls = signature.Controls.Count > 0;
-        return new(signature, file["states"].Items.Select(entry => ReadEntry(entry, hasControls)));
+        var beyond = file.Optional("beyond")?.Text;
+        if (beyond is not (null or "nearest"))
+        {
+            throw file["beyond"].Error("Expected \"nearest\".");
+        }
+
+        var entries = file["states"].Items.Select(entry => ReadEntry(entry, hasControls));
+        return new(signature, entries) { Extends = beyond is not null };
     }
 
     private static (double[] Variables, (double From, int[] Options)[] Pieces) ReadEntry(Json entry, bool hasControls)

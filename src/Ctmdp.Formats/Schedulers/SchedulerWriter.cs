@@ -24,6 +24,11 @@ internal static class SchedulerWriter
         else if (scheduler is TableScheduler table)
         {
             Field(writer, "kind", Quote("table"));
+            if (table.Extends)
+            {
+                Field(writer, "beyond", Quote("nearest"));
+            }
+
             Lines(writer, "states", table.Entries.Select(entry => EntryText(table, entry.Variables, entry.Pieces)));
         }
 
@@ -33,6 +38,11 @@ internal static class SchedulerWriter
     /// <summary>The lowest version that holds the scheduler, so that older releases read all that they can.</summary>
     private static int VersionFor(StandaloneScheduler scheduler)
     {
+        if (scheduler is TableScheduler { Extends: true })
+        {
+            return SchedulerFile.Version;
+        }
+
         if (scheduler is KernelScheduler { Basis.HasLinearAxis: true })
         {
             return SchedulerFile.Version;

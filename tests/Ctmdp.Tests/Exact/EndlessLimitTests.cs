@@ -138,23 +138,26 @@ public class EndlessLimitTests
     public void ASavedSchedulerDoesNotMakeUseOfTheWall()
     {
         // At the wall it would be cheaper to stop the server, since arrivals are held back there.
-        var file = ModelFile.Parse(
-            """
+        const string Model = """
             var Q
             actions idle, serve
             come: 0 -> Q @ 1
             [idle] wait: 0 -> 0 @ 1
             [serve] go: Q -> 0 @ 2
             reward "cost" = Q + (serve ? 40 : 0)
-            """
-        );
-        var problem = file.Formula("Rmin=? [ S ]");
+            """;
+        var problem = ModelFile.Parse(Model).Formula("Rmin=? [ S ]");
         var found = Solver.Solve(problem);
         Encloses(21, found);
         Assert.All(found.Scheduler!.Entries.Where(entry => entry.Variables[0] > 0), entry =>
             Assert.Equal([1], entry.Pieces[0].Options)
         );
-        Encloses(21, Solver.Evaluate(problem, SchedulerFile.Parse(SchedulerFile.Print(found.Scheduler))));
+        var saved = SchedulerFile.Parse(SchedulerFile.Print(found.Scheduler));
+        Encloses(21, Solver.Evaluate(problem, saved));
+
+        // The queue falls by one in each unit of time, however far out it starts.
+        var far = ModelFile.Parse(Model.Replace("var Q", "var Q init 500")).Formula("Tmin=? [ F Q = 0 ]");
+        Encloses(500, Solver.Evaluate(far, saved));
     }
 
     private static Solution Solve(string model, string formula) =>
