@@ -113,10 +113,17 @@ let private gap (job: Job) (estimate: Estimate) (optimum: Solution) : Output =
     let isWithin = estimate.Lower <= optimum.Upper && optimum.Lower <= estimate.Upper
     let remark = if isWithin then " (within the interval)" else ""
 
+    // An unstable scheduler has no value, and an infinite one no distance.
+    let shownGap =
+        if Double.IsFinite gap then
+            Output.line "gap" (gap.ToString "G2" + remark)
+        else
+            Output.empty
+
     Output.field "optimum" (Real best.Value)
     + Output.field "gap" (Real gap)
     + Output.line "optimum" (best.Value.ToString "G5")
-    + Output.line "gap" (gap.ToString "G2" + remark)
+    + shownGap
     + Answers.information [ optimum ]
 
 /// The learned scheduler's answer, with the reason if a threshold that it meets is still open.
@@ -137,11 +144,11 @@ type private Extent =
     | Runs of int64
     | Within of TimeLimit
 
-let private extentOf (job: Job) (limit: TimeLimit option) : Extent =
+let private extentOf (job: Job) (limit: TimeLimit option) : Scheduler -> Extent =
     match job.Call.Runs "evaluation-runs", limit with
-    | Some given, _ -> Runs given
-    | None, Some time -> Within time
-    | None, None -> Runs 100_000L
+    | Some given, _ -> fun _ -> Runs given
+    | None, Some time -> fun _ -> Within time
+    | None, None -> fun learned -> Runs(Estimator.UsualRuns(job.Problem, learned, job.Seed, job.Options))
 
 let private alone (job: Job) (extent: Extent) (learned: Scheduler) : Estimate =
     Progress.show "Evaluating" (fun report ->
@@ -191,7 +198,7 @@ let run (job: Job) : Output =
     let method = Methods.chosen job
     let limit = job.Limit |> Option.map (forTheWork job)
     let learningLimit = limit |> Option.map _.Part(learningShare)
-    let extent = extentOf job limit
+    let extentFor = extentOf job limit
     let budget = job.Call.Runs "runs"
     let latest: LearningState option ref = ref None
     let states = steps job method learningLimit
@@ -214,7 +221,7 @@ let run (job: Job) : Output =
         let final = Progress.show "Learning" learn
         let learningTime = Output.field "learningSeconds" (Real clock.Elapsed.TotalSeconds)
         let saved = Saving.scheduler job final.Scheduler
-        let estimate, rules = evaluate job extent final.Scheduler
+        let estimate, rules = evaluate job (extentFor final.Scheduler) final.Scheduler
         let optimum = solving.GetAwaiter().GetResult()
 
         let findings =

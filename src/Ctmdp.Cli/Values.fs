@@ -63,6 +63,11 @@ let private exactly (job: Job) (scheduler: Scheduler) : IValue seq * Output =
 
     Seq.cast<IValue> found.Parts, Answers.solved job.Query found
 
+let private usualRuns (job: Job) (scheduler: Scheduler) : int64 =
+    job.Query.Problems
+    |> Seq.map (fun problem -> Estimator.UsualRuns(problem, scheduler, job.Seed, job.Options))
+    |> Seq.fold min 100_000L
+
 let private bySimulation (job: Job) (scheduler: Scheduler) : IValue seq * Output =
     if job.Call.Has "precision" || job.Call.Has "max-states" then
         Text.wrong "--precision and --max-states need --exact. For simulation, give --width."
@@ -71,7 +76,9 @@ let private bySimulation (job: Job) (scheduler: Scheduler) : IValue seq * Output
         match job.Call.Number "width" with
         | Some width -> job.Query.ByWidth(scheduler, width, job.Seed, job.Confidence, job.Watched report)
         | None ->
-            let runs = defaultArg (job.Call.Runs "runs") 100_000L
+            let runs =
+                job.Call.Runs "runs" |> Option.defaultWith (fun () -> usualRuns job scheduler)
+
             job.Query.ByRuns(scheduler, runs, job.Seed, job.Confidence, job.Watched report)
 
     let estimate = Progress.show "Evaluating" simulate

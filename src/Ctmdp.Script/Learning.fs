@@ -108,9 +108,12 @@ module Learn =
         Formats.Checkpoint(path).Steps(problem, method, seed, Settings.options settings)
 
     let runWith (settings: Settings) (method: LearningMethod) (seed: Seed) (problem: Problem) : Learned =
-        Learner.Learn(problem, method, seed, confidence = settings.Confidence, options = Settings.options settings)
+        let options = Settings.options settings
+        let final = Learner.Steps(problem, method, seed, options) |> Seq.last
+        let runs = Estimator.UsualRuns(problem, final.Scheduler, seed, options)
+        Learned(final, Estimator.ByRuns(problem, final.Scheduler, runs, seed, settings.Confidence, options))
 
-    /// Learns to the end, then estimates the result on 100,000 fresh runs.
+    /// Learns to the end, then estimates the result on 100,000 fresh runs, or on fewer where they are very long.
     let run (method: LearningMethod) (seed: Seed) (problem: Problem) : Learned =
         runWith Settings.defaults method seed problem
 

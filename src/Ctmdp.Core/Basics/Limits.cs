@@ -17,6 +17,9 @@ internal static class Limits
     /// The latest horizon where the time is read. Being finite, it lets interval arithmetic rule out NaN.
     /// </summary>
     public const double Time = 1e30;
+
+    /// <summary>The most entries that an elimination may fill, at 24 bytes each.</summary>
+    public const long EliminationEntries = 30_000_000;
     public const long EventsPerRun = 10_000_000;
     public const int EventsInZeroTime = 100_000;
     public const long Runs = 1_000_000_000_000;

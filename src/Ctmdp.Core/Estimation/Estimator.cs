@@ -26,6 +26,34 @@ public static class Estimator
     /// <summary>The share of the risk kept for further batches, in case the first gives too wide an interval.</summary>
     private const double RiskInReserve = 0.02;
 
+    private const long DefaultRuns = 100_000;
+
+    /// <summary>Where runs await a verdict, the usual ones have about so many events at most: some seconds' work.</summary>
+    private const double UsualEvents = 3e8;
+
+    /// <summary>However long runs are, so many are made.</summary>
+    private const long FewestUsualRuns = 256;
+
+    /// <summary>
+    /// The runs for an estimate if nothing else is asked for: 100,000, or fewer where there is no deadline and a
+    /// verdict takes thousands of events. Separate runs measure that, so the seed still fixes the result.
+    /// </summary>
+    public static long UsualRuns(Problem problem, Scheduler scheduler, Seed seed, RunOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        if (!EndlessRun.AwaitsVerdict(problem.Objective))
+        {
+            return DefaultRuns;
+        }
+
+        options ??= new();
+        var longest = Math.Min(options.MaxEvents, (long)(UsualEvents / FewestUsualRuns));
+        var brief = options with { MaxEvents = longest, Progress = null };
+        var pilot = ByRuns(problem, scheduler, Frame.Lanes, seed.For(SeedUse.Sizing), options: brief);
+        var affordable = UsualEvents * pilot.Runs / Math.Max(1, pilot.Events);
+        return (long)Math.Clamp(affordable, FewestUsualRuns, DefaultRuns);
+    }
+
     /// <summary>An estimate from this many runs.</summary>
     public static Estimate ByRuns(
         Problem problem,

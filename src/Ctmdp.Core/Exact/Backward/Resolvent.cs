@@ -124,11 +124,11 @@ internal sealed class Resolvent
             throw block.Phase.EndlessLoop(block.Slots.First + slot);
         }
 
-        if (system.Size > RowBlock.MostEntries)
+        if (system.Size > Limits.EliminationEntries)
         {
             throw new TooLargeException(
                 Invariant(
-                    $"Solving {block.Slots.Count:N0} states together needs more than {RowBlock.MostEntries:N0} entries."
+                    $"Solving {block.Slots.Count:N0} states together needs more than {Limits.EliminationEntries:N0} entries."
                 )
             );
         }

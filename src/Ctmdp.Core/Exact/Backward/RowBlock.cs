@@ -3,9 +3,6 @@ namespace Ctmdp.Exact;
 /// <summary>The edges among a run of a phase's slots. Slots and rows are counted from the block's own first.</summary>
 internal sealed class RowBlock
 {
-    /// <summary>The most entries that an elimination may fill, at 24 bytes each.</summary>
-    public const long MostEntries = 30_000_000;
-
     private readonly int[] firstEdge;
     private readonly (int Column, double Rate)[] edges;
 

@@ -9,7 +9,14 @@ namespace Ctmdp.Charting;
 /// <param name="Fading">The chance of fading.</param>
 /// <param name="Ending">The chance of a verdict.</param>
 /// <param name="Steps">The states that it may lead to.</param>
-internal sealed record Route(int[] Options, double Time, double Earned, double Fading, double Ending, (int State, double Chance)[] Steps);
+internal sealed record Route(
+    int[] Options,
+    double Time,
+    double Earned,
+    double Fading,
+    double Ending,
+    (int State, double Chance)[] Steps
+);
 
 /// <summary>
 /// The states that a scout has met, with every decision tried in each. It goes back to states where it has not tried

@@ -80,7 +80,10 @@ internal sealed class ChartPlanner
             return null;
         }
 
-        return [.. chart.Routes.Select((routes, state) => routes[planner.picks[state] - planner.graph.RowsOf(state).First])];
+        return
+        [
+            .. chart.Routes.Select((routes, state) => routes[planner.picks[state] - planner.graph.RowsOf(state).First]),
+        ];
     }
 
     /// <summary>The size of what is earned per unit of time, over the routes on which something can happen.</summary>

@@ -14,7 +14,9 @@ internal static class ChartScheduler
     {
         var open = Enumerable.Range(0, best.Length).Where(state => chart.Routes[state].Count > 1).ToList();
         var slots = SlotsThatMatter(system, chart, best, open);
-        var centres = slots.ConvertAll(slot => open.Select(state => (double)chart.States.Read(state, slot)).Distinct().Order().ToList());
+        var centres = slots.ConvertAll(slot =>
+            open.Select(state => (double)chart.States.Read(state, slot)).Distinct().Order().ToList()
+        );
         var size = centres.Aggregate(1.0, (product, own) => product * own.Count);
         if (size * system.Options.Count > MostWeights || centres.Exists(own => own.Count > Limits.KernelsPerLinearAxis))
         {
@@ -25,7 +27,10 @@ internal static class ChartScheduler
         var weights = new double[basis.Size * system.Options.Count];
         foreach (var state in open)
         {
-            var kernel = basis.Terms(name => chart.States.Read(state, system.VariableNames.IndexOf(name)), 0).All[0].Kernel;
+            var kernel = basis
+                .Terms(name => chart.States.Read(state, system.VariableNames.IndexOf(name)), 0)
+                .All[0]
+                .Kernel;
             foreach (var (choice, option) in system.Choices.Zip(best[state].Options))
             {
                 weights[((choice.First + option) * basis.Size) + kernel] = Firm;

@@ -28,10 +28,16 @@ internal static class EndlessBasis
     {
         var axes = Feature.AllOf(system).Select((feature, index) => AxisFor(feature, pilot.Sorted(index))).ToList();
         axes.RemoveAll(axis => axis.Centres.Count == 1);
-        List<Axis[]> grids = [[], .. axes.Select(axis => new[] { axis })];
+        List<Axis[]> grids =
+        [
+            [],
+            .. axes.Select(axis => new[] { axis }),
+        ];
         if (axes.Count * (axes.Count - 1) / 2 <= MostPairs)
         {
-            grids.AddRange(axes.SelectMany((first, index) => axes.Skip(index + 1).Select(second => Pair(first, second))));
+            grids.AddRange(
+                axes.SelectMany((first, index) => axes.Skip(index + 1).Select(second => Pair(first, second)))
+            );
         }
 
         return new Basis(grids);
@@ -117,6 +123,9 @@ internal static class EndlessBasis
     private static Axis Thinned(Axis axis)
     {
         var count = axis.Centres.Count;
-        return Axis.Linear(axis.Variable!, axis.Centres.Where((_, index) => index % 2 == 1 || index == 0 || index >= count - 2));
+        return Axis.Linear(
+            axis.Variable!,
+            axis.Centres.Where((_, index) => index % 2 == 1 || index == 0 || index >= count - 2)
+        );
     }
 }

@@ -23,7 +23,13 @@ internal static class EndlessChoice
     public static KernelScheduler Firm(ControlledSystem system, Basis basis, ReadOnlySpan<double> average) =>
         Scorer.SchedulerOf(system, basis, Vectors.Scaled(FirmFactor, average));
 
-    public static LearningState Finish(Sampler sampler, Seed seed, LearningState state, KernelScheduler? start, long events)
+    public static LearningState Finish(
+        Sampler sampler,
+        Seed seed,
+        LearningState state,
+        KernelScheduler? start,
+        long events
+    )
     {
         var system = sampler.Problem.System;
         var memory = (EndlessMemory)state.Memory;
@@ -44,17 +50,31 @@ internal static class EndlessChoice
         if (eventsEach >= LeastTrialEvents)
         {
             var trials = Try(sampler, candidates, memory, eventsEach, seed.For(SeedUse.Selection));
-            var best = Enumerable.Range(0, trials.Count).Aggregate((held, rival) => Beats(trials[rival], trials[held], sampler.Problem) ? rival : held);
+            var best = Enumerable
+                .Range(0, trials.Count)
+                .Aggregate((held, rival) => Beats(trials[rival], trials[held], sampler.Problem) ? rival : held);
             var spent = trials.Sum(trial => trial.Events);
             chosen = candidates[best];
             state = state.Spending(new Tally(Math.Min(spent, events) / EndlessRun.Stretch, spent, 0, 0));
         }
 
-        return state with { Scheduler = chosen, Best = chosen, IsFinished = true, Advice = AdviceFor(sampler.Problem, state, memory) };
+        return state with
+        {
+            Scheduler = chosen,
+            Best = chosen,
+            IsFinished = true,
+            Advice = AdviceFor(sampler.Problem, state, memory),
+        };
     }
 
     /// <summary>Each path or run is kept so short that a frame of them fits in the events.</summary>
-    private static List<Estimate> Try(Sampler sampler, List<KernelScheduler> candidates, EndlessMemory memory, long events, Seed seed)
+    private static List<Estimate> Try(
+        Sampler sampler,
+        List<KernelScheduler> candidates,
+        EndlessMemory memory,
+        long events,
+        Seed seed
+    )
     {
         var problem = sampler.Problem;
         var endsPerEvent = memory.EndingShare + (problem.Objective.Discount / memory.Pace / EndlessRun.DiscountSpans);

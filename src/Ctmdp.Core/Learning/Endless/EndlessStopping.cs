@@ -41,6 +41,8 @@ internal static class EndlessStopping
         return Math.Abs(recent.Mean - earlier.Mean) + (Caution * noise) <= Tolerance * Math.Abs(recent.Mean);
 
         Tally Between(long first, long last) =>
-            Tally.Of([.. state.Curve.Where(point => point.Runs > first && point.Runs <= last).Select(point => point.Value)]);
+            Tally.Of([
+                .. state.Curve.Where(point => point.Runs > first && point.Runs <= last).Select(point => point.Value),
+            ]);
     }
 }

@@ -142,7 +142,11 @@ internal sealed class RampStep(Course course, List<SampledDecision> sample, RunO
             {
                 var to = isUpwards ? step : count - 1 - step;
                 var from = isUpwards ? to - 1 : to + 1;
-                Vectors.AddScaled(grid.Slice(start + (to * stride), stride), 1, grid.Slice(start + (from * stride), stride));
+                Vectors.AddScaled(
+                    grid.Slice(start + (to * stride), stride),
+                    1,
+                    grid.Slice(start + (from * stride), stride)
+                );
             }
         }
     }

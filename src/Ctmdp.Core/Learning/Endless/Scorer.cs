@@ -26,7 +26,10 @@ internal sealed class Scorer
 
         int InputOf(Axis axis)
         {
-            Require.That(axis.Variable is not null, "Without a deadline, the kernels cannot have an axis for the time.");
+            Require.That(
+                axis.Variable is not null,
+                "Without a deadline, the kernels cannot have an axis for the time."
+            );
             return Require.Known(axis.Variable!, names, "variable");
         }
     }

@@ -88,9 +88,18 @@ internal sealed class Trek
 
         lessons.Note(outlook, appraiser, step, ref stream);
         OfferToSample();
-        var movingTime = outlook.IsStuck && course.System is Model ? 0 : outlook.Time;
+        var movingTime = outlook.IsStuck ? 0 : outlook.Time;
         var turnover = Math.Abs(outlook.Earned);
-        totals += new TrekTotals(1, movingTime, ends, outlook.Ending, step.Surprise, turnover, chooser.Openness, distance);
+        totals += new TrekTotals(
+            1,
+            movingTime,
+            ends,
+            outlook.Ending,
+            step.Surprise,
+            turnover,
+            chooser.Openness,
+            distance
+        );
         if (move is { } taken)
         {
             appraiser.Follow(outlook.ChangesOf(taken));

@@ -14,7 +14,7 @@ internal sealed class BlackBoxScout(Walker walker, Judge judge, int variables) :
         Walker.Wait(Clock, exponential: 0, uniform: 0);
         var fades = Walker.Delay > untilFading;
         var time = Math.Min(Walker.Delay, untilFading);
-        Outlook.Begin(time, fading: fades ? 1 : 0);
+        Outlook.Begin(time, fading: fades ? 1 : 0, isStuck: double.IsInfinity(Walker.Delay));
         Outlook.Earn(time * Judge.RewardRate(state));
         if (fades)
         {

@@ -12,9 +12,10 @@ internal sealed class ModelScout(Walker walker, Judge judge, ModelScout.Kit kit)
     {
         var state = Walker.State;
         var isInstant = rules.Look(state, rates, enabled);
-        var total = isInstant ? TotalAllowed() : TotalAllowed() + fadeRate;
+        var racing = TotalAllowed();
+        var total = isInstant ? racing : racing + fadeRate;
         var time = isInstant ? 0 : 1 / total;
-        Outlook.Begin(time, fading: fadeRate * time);
+        Outlook.Begin(time, fading: fadeRate * time, isStuck: racing == 0);
         if (kit.Accrues && !isInstant)
         {
             Outlook.Earn(time * Judge.RewardRate(state));

@@ -31,13 +31,14 @@ internal sealed class Outlook
     public ReadOnlySpan<Move> Moves => CollectionsMarshal.AsSpan(moves);
 
     /// <summary>Whether nothing but fading can happen.</summary>
-    public bool IsStuck => moves.Count == 0 && Ending == 0;
+    public bool IsStuck { get; private set; }
 
     public ReadOnlySpan<Change> ChangesOf(Move move) =>
         CollectionsMarshal.AsSpan(changes).Slice(move.FirstChange, move.Changes);
 
-    public void Begin(double time, double fading)
+    public void Begin(double time, double fading, bool isStuck = false)
     {
+        IsStuck = isStuck;
         moves.Clear();
         changes.Clear();
         Time = time;

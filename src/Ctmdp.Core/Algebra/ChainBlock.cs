@@ -247,7 +247,7 @@ internal sealed class ChainBlock
             // Later rows seldom cost less than earlier ones, so the trial can end once it is well behind.
             trial.TryEndRow(leak: 1);
             var due = allowed * Math.Min(1, 0.05 + (2.0 * place / nodes.Length));
-            if (trial.Work > due || trial.Size > RowBlock.MostEntries)
+            if (trial.Work > due || trial.Size > Limits.EliminationEntries)
             {
                 return null;
             }
