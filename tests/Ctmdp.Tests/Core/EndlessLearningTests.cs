@@ -107,11 +107,8 @@ public class EndlessLearningTests
             var problem = new Problem(scenario.Model, objective, maximises ? Direction.Maximise : Direction.Minimise);
             var best = Solver.Solve(problem).Value;
             var reached = Solver.Evaluate(problem, Learn(problem).Scheduler).Value;
-
-            // A soft-max takes every option in the end, so it cannot keep away from a state for ever.
-            var isReachedBySoftMax = double.IsFinite(best);
             Assert.True(
-                !isReachedBySoftMax || Math.Abs(reached - best) <= 1e-3 * Math.Max(1, Math.Abs(best)),
+                reached == best || Math.Abs(reached - best) <= 1e-3 * Math.Max(1, Math.Abs(best)),
                 Invariant($"{problem}: {reached} against {best}")
             );
         }

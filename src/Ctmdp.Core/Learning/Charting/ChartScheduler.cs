@@ -3,8 +3,8 @@ namespace Ctmdp.Charting;
 /// <summary>Writes a chart's best routes as kernels: one grid, with a centre at each value that occurs.</summary>
 internal static class ChartScheduler
 {
-    /// <summary>The score of the option to take. Any other is taken once in 1e43 decisions.</summary>
-    private const double Firm = 100;
+    /// <summary>The score of the option to take. The odds of any other round to 0.</summary>
+    private const double Firm = 1000;
 
     /// <summary>Most of the grid's weights are 0, and still take room in a file.</summary>
     private const double MostWeights = 500_000;

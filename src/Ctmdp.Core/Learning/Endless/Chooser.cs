@@ -4,6 +4,7 @@ namespace Ctmdp.Endless;
 internal sealed class Chooser(Course course, double[] weights)
 {
     private readonly Choice[] choices = [.. course.System.Choices];
+    private readonly bool[] isForced = new bool[course.System.Choices.Count];
 
     public double[] Observed { get; } = new double[course.Observers.Length];
 
@@ -45,9 +46,25 @@ internal sealed class Chooser(Course course, double[] weights)
 
             var option = WeightedChoice.Draw(slopes, stream.Next());
             walker.Choose(index, option);
+            isForced[index] = option < odds.Length && Scorer.IsAtFloor(odds, option);
             for (var other = 0; other < odds.Length; other++)
             {
                 slopes[other] = (other == option ? 1 : 0) - odds[other];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Takes out of the slopes each choice that fell on an option which is tried only because odds have a floor. Such an
+    /// option is out of favour already, and pushing it further would drag the boundaries between the others along.
+    /// </summary>
+    public void ExcuseForcedChoices()
+    {
+        for (var index = 0; index < choices.Length; index++)
+        {
+            if (isForced[index])
+            {
+                choices[index].PartOf(Slopes).Clear();
             }
         }
     }

@@ -51,6 +51,12 @@ internal static class EndlessBasis
         }
 
         var (low, high, isWhole) = (feature.Limits.Low, feature.Limits.High, feature.Limits.IsWhole);
+        if (isWhole && low == 0 && high == 1)
+        {
+            // A ramp would tie what is learned at 0 to all that happens at 1.
+            return Axis.Unordered(feature.Name, 2);
+        }
+
         var least = seen.Append(feature.Initial).Min();
         var most = seen.Append(feature.Initial).Max();
         var centres = isWhole ? WholeCentres(low, high, feature.Initial, least, most) : Even(least, most);

@@ -5,11 +5,13 @@ namespace Ctmdp.Endless;
 /// <summary>The last step without a deadline: it tries firmer versions of the recent average, and keeps the best.</summary>
 internal static class EndlessChoice
 {
-    /// <summary>Scales the average until it is all but deterministic, as an optimal scheduler is.</summary>
-    private const double FirmFactor = 16;
+    /// <summary>
+    /// Scales the average until all other options have the odds 0. In the long run, any chance of a fatal one is taken.
+    /// </summary>
+    private const double FirmFactor = 1 << 20;
 
     /// <summary>Leaves some mixing, for where the kernels cannot draw the best boundary.</summary>
-    private const double SoftFactor = 2;
+    private const double SoftFactor = 4;
 
     /// <summary>Fewer events than this for each candidate tell too little to choose by.</summary>
     private const long LeastTrialEvents = 100_000;

@@ -1,3 +1,4 @@
+using Ctmdp.Auto;
 using Ctmdp.Charting;
 using Ctmdp.Engine;
 
@@ -45,16 +46,18 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
 
         var untaught = start.Rule is null ? start : Start.Uniform;
         var first = untaught.Build(system, () => method.Basis ?? EndlessBasis.For(system, pilot), pilot, seed);
+        var softened = KernelScheduler.For(system, first.Basis, Softening.WeightsOf(first, problem, pilot));
         var values = new double[new Course(problem, first.Basis).Form.Products.Length];
         return new LearningState(first).Spending(pilot.Cost) with
         {
-            Memory = new EndlessMemory(new(values), new(Scorer.WeightsOf(first, system))) { Pace = pace },
+            Scheduler = softened,
+            Memory = new EndlessMemory(new(values), new(Scorer.WeightsOf(softened, system))) { Pace = pace },
         };
     }
 
     public LearningState Advance(LearningState state)
     {
-        var runsLeft = EndlessStopping.RunsLeft(method, state);
+        var runsLeft = EndlessStopping.RunsLeft(method, problem.System, state);
         if (runsLeft > 0)
         {
             return Step(state, runsLeft);

@@ -30,7 +30,7 @@ internal sealed class Lessons(ValueForm form, StepPlan plan, bool knowsRates)
             stepsLeft = (int)plan.Reach;
             factors = stream.Next() < plan.LessonChance ? Open(appraiser) : null;
             surprises = 0;
-            weight = step.Weight * step.Weight;
+            weight = step.Weight;
         }
 
         stepsLeft = step.EndsPath ? 0 : stepsLeft - 1;

@@ -93,6 +93,19 @@ internal sealed class Scorer
         return 1 - Vectors.Dot(scores, scores);
     }
 
+    /// <summary>Whether an option's probability is held up by the floor.</summary>
+    public static bool IsAtFloor(ReadOnlySpan<double> odds, int option)
+    {
+        const double Rounding = 1 + 1e-9;
+        var highest = 0.0;
+        foreach (var own in odds)
+        {
+            highest = own > highest ? own : highest;
+        }
+
+        return odds[option] <= Rounding * LeastOdds * highest;
+    }
+
     public void FindKernels(ReadOnlySpan<double> observed, KernelTerms terms)
     {
         terms.Clear();

@@ -20,6 +20,9 @@ internal sealed record StepPlan
     /// <summary>A batch holds at least so many paths. With fewer, one long excursion would decide the step.</summary>
     private const double PathsPerBatch = 128;
 
+    /// <summary>A detour is at most half as long as a path, and at most this.</summary>
+    private const double MostDetourEvents = 512;
+
     /// <summary>Paths outlast the opening of a window by this factor.</summary>
     private const double OpeningSpans = 4;
 
@@ -51,6 +54,7 @@ internal sealed record StepPlan
 
         var events = (double)Runs * EndlessRun.Stretch;
         var length = PathLength(state.Iteration, usual * EndlessRun.Stretch / PathsPerBatch);
+        LongestDetour = Math.Min(length / 2, MostDetourEvents);
         var opening = problem.Objective.Window.Start;
         var own = Math.Min(memory.Pace / length, 1 / (OpeningSpans * opening));
         FadeRate = Math.Max(own, problem.Objective.Discount);
@@ -67,6 +71,9 @@ internal sealed record StepPlan
 
     /// <summary>The number of events over which surprises are added up.</summary>
     public double Reach { get; }
+
+    /// <summary>The most events in a detour.</summary>
+    public double LongestDetour { get; }
 
     /// <summary>The rate at which a path goes back to the start: the discount, or more.</summary>
     public double FadeRate { get; }

@@ -18,6 +18,12 @@ internal sealed class Trek
     /// <summary>A decision without any openness is still sampled this often, relative to a usual one.</summary>
     private const double LeastSampling = 0.1;
 
+    /// <summary>The share of the paths that begin with a detour.</summary>
+    private const double DetourShare = 0.125;
+
+    /// <summary>States count in full up to this many times the mean distance from the start.</summary>
+    private const double UsualReach = 3;
+
     private readonly Course course;
     private readonly StepPlan plan;
     private readonly EndlessMemory memory;
@@ -26,6 +32,7 @@ internal sealed class Trek
     private readonly Appraiser appraiser;
     private readonly Lessons lessons;
     private readonly List<double> sample = [];
+    private bool isOnDetour;
     private TrekTotals totals;
     private RandomStream stream;
 
@@ -62,6 +69,13 @@ internal sealed class Trek
                 continue;
             }
 
+            // A black box cannot take back a step that would end the path, as a detour must.
+            isOnDetour = course.System is Model && stream.Next() < DetourShare;
+            if (isOnDetour)
+            {
+                TakeDetour();
+            }
+
             appraiser.Enter(scout.Walker.State);
             for (var goesOn = true; goesOn && totals.Events < events; )
             {
@@ -75,6 +89,32 @@ internal sealed class Trek
         return TrekSummary.ToNumbers(totals, journal.Gradient(), lessons.Sums(), sample);
     }
 
+    /// <summary>
+    /// Holds a random decision for a while, which leads to states that a good scheduler seldom meets. If it is never
+    /// taught there, it may well stay there for ever.
+    /// </summary>
+    private void TakeDetour()
+    {
+        var held = new Policy[course.System.Choices.Count];
+        for (var index = 0; index < held.Length; index++)
+        {
+            var option = (int)(stream.Next() * course.System.Choices[index].Count);
+            held[index] = (_, _, enabled, weights) => Scheduler.Prefer(option, enabled, weights);
+        }
+
+        for (var events = (int)(stream.Next() * plan.LongestDetour); events > 0; events--)
+        {
+            chooser.Decide(scout.Walker, held, ref stream);
+            scout.Survey(plan.FadeRate, ref stream);
+            if (scout.Outlook.Draw(stream.Next()) is not { } move)
+            {
+                return;
+            }
+
+            scout.Take(move);
+        }
+    }
+
     private TrekStep Step(Policy[]? teacher)
     {
         chooser.Decide(scout.Walker, teacher, ref stream);
@@ -82,9 +122,18 @@ internal sealed class Trek
         var outlook = scout.Outlook;
         var move = outlook.Draw(stream.Next());
         var distance = course.Distance(scout.Walker.State);
-        var ends = outlook.Ending + (FadingEnds(course.Problem.Objective) ? outlook.Fading : 0);
-        var weight = 1 / (1 + (distance / (1 + memory.Distance)));
+
+        // Charging for fading by the time, and not when it comes, spares a black box much noise.
+        var fading = FadingEnds(course.Problem.Objective) ? plan.FadeRate * outlook.Time : 0;
+        var ends = outlook.Ending + fading;
+        var remoteness = Math.Max(1, distance / (UsualReach * (1 + memory.Distance)));
+        var weight = 1 / (remoteness * remoteness);
         var step = new TrekStep(Surprise(outlook, ends), ends, weight, EndsPath: move is null);
+
+        if (step.Surprise < 0 && teacher is null)
+        {
+            chooser.ExcuseForcedChoices();
+        }
 
         lessons.Note(outlook, appraiser, step, ref stream);
         OfferToSample();
@@ -97,9 +146,7 @@ internal sealed class Trek
             outlook.Ending,
             step.Surprise,
             turnover,
-            chooser.Openness,
-            distance
-        );
+            chooser.Openness, isOnDetour ? memory.Distance : distance);
         if (move is { } taken)
         {
             appraiser.Follow(outlook.ChangesOf(taken));

@@ -8,7 +8,7 @@ namespace Ctmdp.Endless;
 /// <param name="Surprise">The surprises, which add up to about 0 if the level is right.</param>
 /// <param name="Turnover">The sizes of what was earned.</param>
 /// <param name="Openness">The openness of the decisions.</param>
-/// <param name="Distance">The distances from the initial state.</param>
+/// <param name="Distance">The distances from the initial state. After a detour, the usual one counts instead.</param>
 internal readonly record struct TrekTotals(
     double Events,
     double MovingTime,
