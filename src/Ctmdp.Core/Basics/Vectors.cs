@@ -18,7 +18,9 @@ internal static class Vectors
         return sum;
     }
 
-    /// <summary>Learning spends most of its time here, often on short vectors, so no bounds are checked inside.</summary>
+    /// <summary>
+    /// Learning spends most of its time here, often on short vectors, so no bounds are checked inside.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> addend)
     {

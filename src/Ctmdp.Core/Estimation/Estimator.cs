@@ -28,7 +28,9 @@ public static class Estimator
 
     private const long DefaultRuns = 100_000;
 
-    /// <summary>Where runs await a verdict, the usual ones have about so many events at most: some seconds' work.</summary>
+    /// <summary>
+    /// Where runs await a verdict, the usual ones have about so many events at most: some seconds' work.
+    /// </summary>
     private const double UsualEvents = 3e8;
 
     /// <summary>However long runs are, so many are made.</summary>

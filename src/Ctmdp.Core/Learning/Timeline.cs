@@ -43,7 +43,9 @@ internal readonly struct Timeline(Problem problem)
     /// <summary>Evenly spaced kernels for time.</summary>
     public Axis Kernels(int count, double width) => Axis.Even(null, 0, deadline, count, width);
 
-    /// <summary>One of some evenly spaced moments, of which the first is 0 and the last is the deadline, if any.</summary>
+    /// <summary>
+    /// One of some evenly spaced moments, of which the first is 0 and the last is the deadline, if any.
+    /// </summary>
     public double Moment(int index, int count) => double.IsFinite(deadline) ? deadline * index / (count - 1) : 0;
 
     /// <summary>The rate at which an amount is spread evenly over a run.</summary>

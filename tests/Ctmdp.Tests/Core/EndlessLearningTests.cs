@@ -10,7 +10,9 @@ public class EndlessLearningTests
     private const double Service = 1.2;
     private const double Fee = 9;
 
-    /// <summary>Naor's queue: each job that is let in pays a fee, and then costs 1 a unit of time. Uniform overloads it.</summary>
+    /// <summary>
+    /// Naor's queue: each job that is let in pays a fee, and then costs 1 a unit of time. Uniform overloads it.
+    /// </summary>
     private static readonly Problem Admission = Parse(
         Invariant(
             $$"""

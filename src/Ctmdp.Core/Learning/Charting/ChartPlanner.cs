@@ -17,7 +17,9 @@ internal sealed class ChartPlanner
     /// <summary>A step that takes no time is given up with this chance, so that a loop of them has a value.</summary>
     private const double InstantLeak = 1 / EndingLife;
 
-    /// <summary>A total that never ends counts as if each moment had cost this share of the usual amount more.</summary>
+    /// <summary>
+    /// A total that never ends counts as if each moment had cost this share of the usual amount more.
+    /// </summary>
     private const double WaitingShare = 1e-5;
 
     /// <summary>Changes below this share of the largest value count as rounding.</summary>

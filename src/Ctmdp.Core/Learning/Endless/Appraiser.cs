@@ -2,7 +2,9 @@ using Ctmdp.Scouting;
 
 namespace Ctmdp.Endless;
 
-/// <summary>Follows a run, and says what its state and the states one move away are worth beyond the initial one.</summary>
+/// <summary>
+/// Follows a run, and says what its state and the states one move away are worth beyond the initial one.
+/// </summary>
 internal sealed class Appraiser
 {
     private readonly ValueForm form;

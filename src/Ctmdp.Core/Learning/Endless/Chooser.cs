@@ -55,8 +55,8 @@ internal sealed class Chooser(Course course, double[] weights)
     }
 
     /// <summary>
-    /// Takes out of the slopes each choice that fell on an option which is tried only because odds have a floor. Such an
-    /// option is out of favour already, and pushing it further would drag the boundaries between the others along.
+    /// Takes out of the slopes each choice that fell on an option which is tried only because odds have a floor. Such
+    /// an option is out of favour already, and pushing it further would drag the boundaries between the others along.
     /// </summary>
     public void ExcuseForcedChoices()
     {

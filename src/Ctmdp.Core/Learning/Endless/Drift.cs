@@ -2,7 +2,9 @@ using Ctmdp.Scouting;
 
 namespace Ctmdp.Endless;
 
-/// <summary>Adds up, over some steps, the change that each step is expected to bring to each product of shapes.</summary>
+/// <summary>
+/// Adds up, over some steps, the change that each step is expected to bring to each product of shapes.
+/// </summary>
 internal sealed class Drift
 {
     private readonly ValueForm form;

@@ -18,7 +18,9 @@ internal static class EndlessBasis
     /// <summary>A bounded range is cut evenly into this many parts, beside the finer steps near its ends.</summary>
     private const int EvenParts = 8;
 
-    /// <summary>Pairs cost four kernels each in every event, so they are for models with no more than so many.</summary>
+    /// <summary>
+    /// Pairs cost four kernels each in every event, so they are for models with no more than so many.
+    /// </summary>
     private const int MostPairs = 21;
 
     /// <summary>A pair's axes are thinned until its grid has no more kernels than this.</summary>

@@ -2,7 +2,9 @@ using Ctmdp.Engine;
 
 namespace Ctmdp.Endless;
 
-/// <summary>The last step without a deadline: it tries firmer versions of the recent average, and keeps the best.</summary>
+/// <summary>
+/// The last step without a deadline: it tries firmer versions of the recent average, and keeps the best.
+/// </summary>
 internal static class EndlessChoice
 {
     /// <summary>

@@ -28,7 +28,9 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
     /// <summary>The first steps only fit the values.</summary>
     private const int ValueOnlySteps = 2;
 
-    /// <summary>A rule to start from takes the decisions in so many first steps, and is imitated in long strides.</summary>
+    /// <summary>
+    /// A rule to start from takes the decisions in so many first steps, and is imitated in long strides.
+    /// </summary>
     private const int TaughtSteps = 12;
     private const double TaughtDivergence = 0.5;
 

@@ -11,7 +11,9 @@ internal static class EndlessStopping
     private const double WorkPerEvent = 200;
     private const double WorkPerTransition = 10;
 
-    /// <summary>It does not stop by itself before this, since a curve can be flat while rare states are learned.</summary>
+    /// <summary>
+    /// It does not stop by itself before this, since a curve can be flat while rare states are learned.
+    /// </summary>
     private const long FewestRuns = 10_000;
 
     /// <summary>However dear the events, it takes so many steps.</summary>

@@ -8,7 +8,9 @@ namespace Ctmdp.Endless;
 /// </summary>
 internal sealed class Scorer
 {
-    /// <summary>While learning, no option's odds fall further than 1 in 1,100 below the best, so it can recover.</summary>
+    /// <summary>
+    /// While learning, no option's odds fall further than 1 in 1,100 below the best, so it can recover.
+    /// </summary>
     private const double WidestGap = 7;
 
     private static readonly double LeastOdds = LaneMath<Portable>.ExpOf(-WidestGap);

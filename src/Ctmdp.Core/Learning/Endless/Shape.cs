@@ -8,7 +8,9 @@ namespace Ctmdp.Endless;
 /// <param name="Rank">0 for a shape that is needed, and higher for those that add detail.</param>
 internal readonly record struct Shape(int Slot, ShapeForm Form, double Origin, double Scale, int Rank)
 {
-    /// <summary>A variable with no more values than this gets a shape for each, since they may be mere labels.</summary>
+    /// <summary>
+    /// A variable with no more values than this gets a shape for each, since they may be mere labels.
+    /// </summary>
     private const int FewValues = 6;
 
     /// <summary>The first knee tells an empty queue from a short one.</summary>

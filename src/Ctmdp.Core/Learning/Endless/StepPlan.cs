@@ -35,7 +35,9 @@ internal sealed record StepPlan
     /// <summary>The smallest batch has room for this many lessons for each product of shapes.</summary>
     private const double LeastLessonsPerProduct = 5;
 
-    /// <summary>Lessons are dear, so a batch draws about this many for each product, and at least the next number.</summary>
+    /// <summary>
+    /// Lessons are dear, so a batch draws about this many for each product, and at least the next number.
+    /// </summary>
     private const double LessonsPerProduct = 8;
     private const double FewestLessons = 2048;
 

@@ -3,7 +3,9 @@ using Ctmdp.Scouting;
 namespace Ctmdp.Endless;
 
 /// <summary>One event of a trek.</summary>
-/// <param name="Surprise">What the decision is expected to earn and lead to, less what its state was held to be worth.</param>
+/// <param name="Surprise">
+/// What the decision is expected to earn and lead to, less what its state was held to be worth.
+/// </param>
 /// <param name="Ends">The chance that the initial state's value is given up.</param>
 /// <param name="Weight">Less than 1 far from the start, where surprises are large and would drown all others.</param>
 /// <param name="EndsPath">Whether the trek goes back to the start after it.</param>
@@ -20,6 +22,9 @@ internal sealed class Trek
 
     /// <summary>The share of the paths that begin with a detour.</summary>
     private const double DetourShare = 0.125;
+
+    /// <summary>Such a path counts less, since its states matter less and their values are harder to fit.</summary>
+    private const double DetourWeight = 0.2;
 
     /// <summary>States count in full up to this many times the mean distance from the start.</summary>
     private const double UsualReach = 3;
@@ -127,7 +132,7 @@ internal sealed class Trek
         var fading = FadingEnds(course.Problem.Objective) ? plan.FadeRate * outlook.Time : 0;
         var ends = outlook.Ending + fading;
         var remoteness = Math.Max(1, distance / (UsualReach * (1 + memory.Distance)));
-        var weight = 1 / (remoteness * remoteness);
+        var weight = (isOnDetour ? DetourWeight : 1) / (remoteness * remoteness);
         var step = new TrekStep(Surprise(outlook, ends), ends, weight, EndsPath: move is null);
 
         if (step.Surprise < 0 && teacher is null)
@@ -146,7 +151,9 @@ internal sealed class Trek
             outlook.Ending,
             step.Surprise,
             turnover,
-            chooser.Openness, isOnDetour ? memory.Distance : distance);
+            chooser.Openness,
+            isOnDetour ? memory.Distance : distance
+        );
         if (move is { } taken)
         {
             appraiser.Follow(outlook.ChangesOf(taken));

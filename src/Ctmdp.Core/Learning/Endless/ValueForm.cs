@@ -1,6 +1,8 @@
 namespace Ctmdp.Endless;
 
-/// <summary>The products of shapes of which a state's value is a weighted sum. They follow from the system alone.</summary>
+/// <summary>
+/// The products of shapes of which a state's value is a weighted sum. They follow from the system alone.
+/// </summary>
 internal sealed class ValueForm
 {
     /// <summary>A fit costs the square of this for each lesson.</summary>

@@ -60,7 +60,9 @@ internal abstract class Scout(Walker walker, Judge judge)
 
     protected abstract void LookAhead(double fadeRate, ref RandomStream stream);
 
-    /// <summary>Adds to the outlook a step to a state that differs from the present one at most in these slots.</summary>
+    /// <summary>
+    /// Adds to the outlook a step to a state that differs from the present one at most in these slots.
+    /// </summary>
     protected void AddStep(double chance, ReadOnlySpan<int> slots, double[] next)
     {
         if (WorthOf(next, Clock + Outlook.Time) is { } worth)
