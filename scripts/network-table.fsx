@@ -31,7 +31,7 @@ let crisscross: Case list =
 
 let line: Case list =
     [ for stations, ppo in [ 2.0, 14.13; 3.0, 23.27; 4.0, 32.17; 5.0, 39.30; 6.0, 51.47; 7.0, 55.12 ] ->
-          { Constants = [ "L", stations ]
+          { Constants = [ ("L", stations) ]
             Published = [ ppo ] } ]
 
 let row (model: string) (case: Case) : string =
