@@ -19,9 +19,12 @@ internal static class EndlessBasis
     private const int EvenParts = 8;
 
     /// <summary>
-    /// Pairs cost four kernels each in every event, so they are for models with no more than so many.
+    /// Pairs are dear in every event, so they are for models where they need no more weights than this.
     /// </summary>
-    private const int MostPairs = 21;
+    private const int MostPairWeights = 4000;
+
+    /// <summary>And for no more observations than this.</summary>
+    private const int MostPaired = 8;
 
     /// <summary>A pair's axes are thinned until its grid has no more kernels than this.</summary>
     private const int MostPairKernels = 100;
@@ -35,11 +38,13 @@ internal static class EndlessBasis
             [],
             .. axes.Select(axis => new[] { axis }),
         ];
-        if (axes.Count * (axes.Count - 1) / 2 <= MostPairs)
+        var paired = axes.Count <= MostPaired ? axes : [];
+        var pairs = paired
+            .SelectMany((first, index) => paired.Skip(index + 1).Select(second => Pair(first, second)))
+            .ToList();
+        if (pairs.Sum(pair => Basis.SizeOf([.. pair])) * system.Options.Count <= MostPairWeights)
         {
-            grids.AddRange(
-                axes.SelectMany((first, index) => axes.Skip(index + 1).Select(second => Pair(first, second)))
-            );
+            grids.AddRange(pairs);
         }
 
         return new Basis(grids);

@@ -13,13 +13,18 @@ internal static class EndlessChoice
     private const double FirmFactor = 1 << 20;
 
     /// <summary>Leaves some mixing, for where the kernels cannot draw the best boundary.</summary>
-    private const double SoftFactor = 4;
+    private const double SoftFactor = 2;
 
     /// <summary>Fewer events than this for each candidate tell too little to choose by.</summary>
     private const long LeastTrialEvents = 100_000;
 
-    /// <summary>The firmest is usually best, so another must beat it with this confidence.</summary>
-    private const double Confidence = 0.99;
+    /// <summary>
+    /// The firmest is usually best, so the interval of another, at this confidence, must lie beyond its own.
+    /// </summary>
+    private const double Confidence = 0.8;
+
+    /// <summary>The engine simulates a model at least so many times as fast as the learner does.</summary>
+    private const long EngineSpeedUp = 8;
 
     /// <summary>The values need two steps, and the scheduler some more.</summary>
     private const int LeastUsefulSteps = 5;
@@ -41,8 +46,8 @@ internal static class EndlessChoice
         List<KernelScheduler> candidates =
         [
             Firm(system, basis, memory.AverageWeights.Span),
-            Scorer.SchedulerOf(system, basis, Vectors.Scaled(SoftFactor, memory.AverageWeights.Span)),
-            Scorer.SchedulerOf(system, basis, memory.AverageWeights.Span),
+            Firm(system, basis, memory.SlowWeights.Span),
+            Scorer.SchedulerOf(system, basis, Vectors.Scaled(SoftFactor, memory.SlowWeights.Span)),
         ];
         if (start is not null)
         {
@@ -50,7 +55,8 @@ internal static class EndlessChoice
         }
 
         var chosen = candidates[0];
-        var eventsEach = events / candidates.Count;
+        var speedUp = system is Model ? EngineSpeedUp : 1;
+        var eventsEach = speedUp * events / candidates.Count;
         if (eventsEach >= LeastTrialEvents)
         {
             var trials = Try(sampler, candidates, memory, eventsEach, seed.For(SeedUse.Selection));
@@ -59,7 +65,7 @@ internal static class EndlessChoice
                 .Aggregate((held, rival) => Beats(trials[rival], trials[held], sampler.Problem) ? rival : held);
             var spent = trials.Sum(trial => trial.Events);
             chosen = candidates[best];
-            state = state.Spending(new Tally(Math.Min(spent, events) / EndlessRun.Stretch, spent, 0, 0));
+            state = state.Spending(new Tally(Math.Min(spent / speedUp, events) / EndlessRun.Stretch, spent, 0, 0));
         }
 
         return state with
@@ -95,6 +101,12 @@ internal static class EndlessChoice
         if (held.IsUnstable || rival.IsUnstable)
         {
             return !rival.IsUnstable;
+        }
+
+        // Paths that do not settle are often the first sign that a few of them are escaping.
+        if (held.IsUnsettled || rival.IsUnsettled)
+        {
+            return !rival.IsUnsettled;
         }
 
         return problem.Direction == Direction.Maximise ? rival.Lower > held.Upper : rival.Upper < held.Lower;

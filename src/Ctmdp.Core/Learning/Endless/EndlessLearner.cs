@@ -10,10 +10,10 @@ namespace Ctmdp.Endless;
 /// </summary>
 internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, Seed seed)
 {
-    /// <summary>The most Kullback-Leibler divergence of a step, for each unit of openness.</summary>
+    /// <summary>The most Kullback-Leibler divergence of a step, for each unit of openness, at first.</summary>
     private const double Divergence = 0.02;
 
-    /// <summary>What holds back ramps that few decisions inform, on the smallest batch.</summary>
+    /// <summary>What holds back ramps that few decisions inform.</summary>
     private const double Damping = 0.1;
 
     /// <summary>The share by which the weights shrink in a step, which keeps the learner exploring.</summary>
@@ -21,8 +21,9 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
 
     /// <summary>The weight of each step in the running average from which the result is made.</summary>
     private const double Averaging = 0.06;
+    private const double SlowAveraging = 0.02;
 
-    /// <summary>The share of a correction that the values take, since one batch's is noisy.</summary>
+    /// <summary>The share of a correction that the values take at first, since one batch's is noisy.</summary>
     private const double ValueStep = 0.7;
 
     /// <summary>The first steps only fit the values.</summary>
@@ -109,36 +110,41 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
         if (teacher is not null || (hasSignal && state.Iteration >= ValueOnlySteps))
         {
             var step = new RampStep(course, batch.Sample, sampler.Options);
-            var divergence = teacher is null ? Divergence : TaughtDivergence;
-            Vectors.Mix(1 - Decay, weights, 1, step.For(batch.Gradient, Damping / Math.Sqrt(plan.Growth), divergence));
+            var divergence = teacher is null ? Divergence / plan.Fineness : TaughtDivergence;
+            Vectors.Mix(1 - Decay, weights, 1, step.For(batch.Gradient, Damping, divergence));
         }
 
-        var average = memory.AverageWeights.Span.ToArray();
-        var averaging = teacher is null ? Averaging : 1;
-        Vectors.Mix(1 - averaging, average, averaging, weights);
-
+        var average = Averaged(memory.AverageWeights, weights, teacher is null ? Averaging : 1);
+        var slow = Averaged(memory.SlowWeights, weights, teacher is null ? SlowAveraging : 1);
         var spent = state.Spending(new Tally(plan.Runs, (long)batch.Totals.Events, 0, 0));
         var value = ValueShown(memory, batch.Totals) ?? (state.Iteration > 0 ? state.Curve[^1].Value : 0);
-        var learned = hasSignal ? Corrected(memory, batch) : memory;
+        var learned = hasSignal ? Corrected(memory, batch, ValueStep / Math.Sqrt(plan.Fineness)) : memory;
         return spent with
         {
             Scheduler = Scorer.SchedulerOf(problem.System, course.Basis, weights),
-            Best = EndlessChoice.Firm(problem.System, course.Basis, average),
+            Best = EndlessChoice.Firm(problem.System, course.Basis, average.Span),
             Curve = [.. state.Curve, new CurvePoint(spent.Runs, value)],
-            Memory = learned.After(batch.Totals) with { AverageWeights = new(average) },
+            Memory = learned.After(batch.Totals) with { AverageWeights = average, SlowWeights = slow },
         };
     }
 
-    private EndlessMemory Corrected(EndlessMemory memory, TrekSummary batch)
+    private static ValueList<double> Averaged(ValueList<double> average, double[] weights, double share)
+    {
+        var mixed = average.Span.ToArray();
+        Vectors.Mix(1 - share, mixed, share, weights);
+        return new(mixed);
+    }
+
+    private EndlessMemory Corrected(EndlessMemory memory, TrekSummary batch, double share)
     {
         var correction = LeastSquares.Solve(batch.LessonSums, memory.Values.Count + 1);
         var values = memory.Values.Span.ToArray();
-        Vectors.AddScaled(values, ValueStep, correction.AsSpan(0, values.Length));
+        Vectors.AddScaled(values, share, correction.AsSpan(0, values.Length));
         var rise = problem.System is Model ? correction[^1] : batch.Totals.Surprise / batch.Totals.Ends;
         return memory with
         {
             Values = new(values),
-            Level = memory.Level + (ValueStep * rise),
+            Level = memory.Level + (share * rise),
             Signals = memory.Signals + 1,
         };
     }

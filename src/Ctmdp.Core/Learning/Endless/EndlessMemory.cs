@@ -8,6 +8,9 @@ internal sealed record EndlessMemory(ValueList<double> Values, ValueList<double>
     /// <summary>The newest batch's share in the running means.</summary>
     private const double NewestShare = 0.5;
 
+    /// <summary>An average of the weights that reaches further back, and so has less noise.</summary>
+    public ValueList<double> SlowWeights { get; init; } = AverageWeights;
+
     /// <summary>The initial state's value, from which the others are measured.</summary>
     public double Level { get; init; }
 
@@ -31,7 +34,7 @@ internal sealed record EndlessMemory(ValueList<double> Values, ValueList<double>
 
     public static EndlessMemory? TryRead(ValueList<ValueList<double>> lists)
     {
-        if (lists is not [var values, var averageWeights, var scalars])
+        if (lists is not [var values, var averageWeights, var slowWeights, var scalars])
         {
             return null;
         }
@@ -43,6 +46,7 @@ internal sealed record EndlessMemory(ValueList<double> Values, ValueList<double>
 
         return new(values, averageWeights)
         {
+            SlowWeights = slowWeights,
             Level = level,
             FadeRate = fadeRate,
             Pace = pace,
@@ -54,7 +58,7 @@ internal sealed record EndlessMemory(ValueList<double> Values, ValueList<double>
     }
 
     public override ValueList<ValueList<double>> ToNumbers() =>
-        [Values, AverageWeights, [Level, FadeRate, Pace, Openness, Distance, EndingShare, Signals]];
+        [Values, AverageWeights, SlowWeights, [Level, FadeRate, Pace, Openness, Distance, EndingShare, Signals]];
 
     /// <summary>The same knowledge at another rate of fading: what is earned in an event stays as it is.</summary>
     public EndlessMemory At(double fadeRate, Objective objective)

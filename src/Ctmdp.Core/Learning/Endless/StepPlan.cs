@@ -18,7 +18,7 @@ internal sealed record StepPlan
     private const double LengthGrowth = 1.03;
 
     /// <summary>A batch holds at least so many paths. With fewer, one long excursion would decide the step.</summary>
-    private const double PathsPerBatch = 128;
+    private const double PathsPerBatch = 192;
 
     /// <summary>A detour is at most half as long as a path, and at most this.</summary>
     private const double MostDetourEvents = 512;
@@ -51,8 +51,8 @@ internal sealed record StepPlan
         var smallest = Math.Max(FewestRuns, lessonsNeeded * FirstReach / EndlessRun.Stretch);
         var usual = Math.Clamp(BatchShare * state.Runs, smallest, MostRuns);
         Runs = Math.Min((long)usual, runsLeft);
-        Growth = usual / smallest;
-        Reach = FirstReach * Math.Sqrt(Math.Sqrt(Growth)) * (problem.System is Model ? 1 : BlackBoxReach);
+        Fineness = Math.Sqrt(usual / smallest);
+        Reach = FirstReach * Math.Sqrt(Fineness) * (problem.System is Model ? 1 : BlackBoxReach);
 
         var events = (double)Runs * EndlessRun.Stretch;
         var length = PathLength(state.Iteration, usual * EndlessRun.Stretch / PathsPerBatch);
@@ -62,14 +62,16 @@ internal sealed record StepPlan
         FadeRate = Math.Max(own, problem.Objective.Discount);
 
         var windows = events * ((1 / Reach) + memory.EndingShare + (FadeRate / memory.Pace));
-        LessonChance = Math.Max(FewestLessons, LessonsPerProduct * form.Products.Length) / windows;
+        LessonChance = Fineness * Math.Max(FewestLessons, LessonsPerProduct * form.Products.Length) / windows;
         SampleChance = Math.Min(1 / EventsPerSample, MostSamples / events);
     }
 
     public long Runs { get; }
 
-    /// <summary>How many times larger than the smallest the batches are by now.</summary>
-    public double Growth { get; }
+    /// <summary>
+    /// The root of how many times the batches have grown. Steps shrink with it, so that noise dies down.
+    /// </summary>
+    public double Fineness { get; }
 
     /// <summary>The number of events over which surprises are added up.</summary>
     public double Reach { get; }
