@@ -59,6 +59,15 @@ public class EndlessLearningTests
     }
 
     [Fact]
+    public void TheResultDoesNotFollowASlopeThatNoPathHasTested()
+    {
+        // Admitting loses by 5 at 32 jobs, and its slope would make it win from 192 on.
+        var basis = Basis.Grid(Axis.Linear("Q", [0, 32, 64]));
+        var firm = Endless.EndlessChoice.Firm(Admission.System, basis, [1, 0, -5, 0, -4, 0]);
+        Assert.Equal(0, firm.Decide(Admission.System, new State(("Q", 1000)), 0)[0].Probability);
+    }
+
+    [Fact]
     public void ARuleIsImitatedFirst()
     {
         var model = (Model)Admission.System;

@@ -12,8 +12,10 @@ internal static class EndlessChoice
     /// </summary>
     private const double FirmFactor = 1 << 20;
 
-    /// <summary>Leaves some mixing, for where the kernels cannot draw the best boundary.</summary>
-    private const double SoftFactor = 2;
+    /// <summary>
+    /// One candidate keeps some mixing and its last slopes, for where the kernels are too coarse or end too soon.
+    /// </summary>
+    private const double SoftFactor = 4;
 
     /// <summary>Fewer events than this for each candidate tell too little to choose by.</summary>
     private const long LeastTrialEvents = 100_000;
@@ -30,7 +32,7 @@ internal static class EndlessChoice
     private const int LeastUsefulSteps = 5;
 
     public static KernelScheduler Firm(ControlledSystem system, Basis basis, ReadOnlySpan<double> average) =>
-        Scorer.SchedulerOf(system, basis, Vectors.Scaled(FirmFactor, average));
+        Scorer.SchedulerOf(system, basis, Vectors.Scaled(FirmFactor, Levelling.Of(system, basis, average)));
 
     public static LearningState Finish(
         Sampler sampler,
@@ -43,11 +45,12 @@ internal static class EndlessChoice
         var system = sampler.Problem.System;
         var memory = (EndlessMemory)state.Memory;
         var basis = state.Scheduler.Basis;
+        var slow = memory.SlowWeights.Span;
         List<KernelScheduler> candidates =
         [
             Firm(system, basis, memory.AverageWeights.Span),
-            Firm(system, basis, memory.SlowWeights.Span),
-            Scorer.SchedulerOf(system, basis, Vectors.Scaled(SoftFactor, memory.SlowWeights.Span)),
+            Firm(system, basis, slow),
+            Scorer.SchedulerOf(system, basis, Vectors.Scaled(SoftFactor, slow)),
         ];
         if (start is not null)
         {
