@@ -20,11 +20,6 @@ internal static class EndlessChoice
     /// <summary>Fewer events than this for each candidate tell too little to choose by.</summary>
     private const long LeastTrialEvents = 100_000;
 
-    /// <summary>
-    /// The firmest is usually best, so the interval of another, at this confidence, must lie beyond its own.
-    /// </summary>
-    private const double Confidence = 0.8;
-
     /// <summary>The engine simulates a model at least so many times as fast as the learner does.</summary>
     private const long EngineSpeedUp = 8;
 
@@ -52,6 +47,11 @@ internal static class EndlessChoice
             Firm(system, basis, slow),
             Scorer.SchedulerOf(system, basis, Vectors.Scaled(SoftFactor, slow)),
         ];
+        if (Idleness.Shunned(system, basis, memory.AverageWeights.Span) is { } busy)
+        {
+            candidates.Insert(1, Firm(system, basis, busy));
+        }
+
         if (start is not null)
         {
             candidates.Add(KernelScheduler.For(system, start.Basis, start.Flatten(system.Options)));
@@ -62,10 +62,16 @@ internal static class EndlessChoice
         var eventsEach = speedUp * events / candidates.Count;
         if (eventsEach >= LeastTrialEvents)
         {
-            var trials = Try(sampler, candidates, memory, eventsEach, seed.For(SeedUse.Selection));
-            var best = Enumerable
-                .Range(0, trials.Count)
-                .Aggregate((held, rival) => Beats(trials[rival], trials[held], sampler.Problem) ? rival : held);
+            var trialSeed = seed.For(SeedUse.Selection);
+            var trials = candidates.ConvertAll(candidate =>
+                Trial.Of(sampler, candidate, memory, eventsEach, trialSeed)
+            );
+            var best = 0;
+            for (var rival = 1; rival < trials.Count; rival++)
+            {
+                best = trials[rival].Beats(trials[best]) ? rival : best;
+            }
+
             var spent = trials.Sum(trial => trial.Events);
             chosen = candidates[best];
             state = state.Spending(new Tally(Math.Min(spent / speedUp, events) / EndlessRun.Stretch, spent, 0, 0));
@@ -78,41 +84,6 @@ internal static class EndlessChoice
             IsFinished = true,
             Advice = AdviceFor(sampler.Problem, state, memory),
         };
-    }
-
-    /// <summary>Each path or run is kept so short that a frame of them fits in the events.</summary>
-    private static List<Estimate> Try(
-        Sampler sampler,
-        List<KernelScheduler> candidates,
-        EndlessMemory memory,
-        long events,
-        Seed seed
-    )
-    {
-        var problem = sampler.Problem;
-        var endsPerEvent = memory.EndingShare + (problem.Objective.Discount / memory.Pace / EndlessRun.DiscountSpans);
-        var runsPerEvent = problem.Objective.Kind == ObjectiveKind.Average ? 1.0 / EndlessRun.Stretch : endsPerEvent;
-        var runs = Math.Max(Frame.Lanes, (long)(events * Math.Min(1, runsPerEvent)));
-        var mayBeCut = problem.Objective.Kind != ObjectiveKind.Discounted;
-        var longest = Math.Min(sampler.Options.MaxEvents, mayBeCut ? events / Frame.Lanes : long.MaxValue);
-        var brief = new Sampler(problem, sampler.Options with { MaxEvents = longest, Progress = null });
-        return candidates.ConvertAll(candidate => Estimator.ByRuns(brief, candidate, runs, seed, Confidence));
-    }
-
-    private static bool Beats(Estimate rival, Estimate held, Problem problem)
-    {
-        if (held.IsUnstable || rival.IsUnstable)
-        {
-            return !rival.IsUnstable;
-        }
-
-        // Paths that do not settle are often the first sign that a few of them are escaping.
-        if (held.IsUnsettled || rival.IsUnsettled)
-        {
-            return !rival.IsUnsettled;
-        }
-
-        return problem.Direction == Direction.Maximise ? rival.Lower > held.Upper : rival.Upper < held.Lower;
     }
 
     private static string? AdviceFor(Problem problem, LearningState state, EndlessMemory memory)

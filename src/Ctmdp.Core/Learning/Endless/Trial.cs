@@ -1,0 +1,74 @@
+using Ctmdp.Engine;
+
+namespace Ctmdp.Endless;
+
+/// <summary>
+/// How a candidate did on some runs, turned so that higher is better. Another beats it only beyond its noise.
+/// </summary>
+/// <param name="Low">The least that it may be worth.</param>
+/// <param name="High">The most that it may be worth.</param>
+/// <param name="Events">What the trial cost.</param>
+internal readonly record struct Trial(double Low, double High, long Events)
+{
+    /// <summary>The first candidate is usually best, but a wrong choice between two this close costs little.</summary>
+    private const double Confidence = 0.5;
+
+    /// <summary>
+    /// The standard errors on each side for an average. Its runs are common, which takes out more noise.
+    /// </summary>
+    private const double Errors = 0.25;
+
+    /// <summary>A run of an average may take this many times the events that were expected.</summary>
+    private const long Patience = 100;
+
+    /// <summary>Tries a candidate on about so many events.</summary>
+    public static Trial Of(Sampler sampler, Scheduler candidate, EndlessMemory memory, long events, Seed seed)
+    {
+        var problem = sampler.Problem;
+        var options = sampler.Options with { Progress = null };
+        if (problem.Objective.Kind == ObjectiveKind.Average)
+        {
+            return OverLongRuns(problem, candidate, memory.Pace, events, seed, options);
+        }
+
+        var endsPerEvent = memory.EndingShare + (problem.Objective.Discount / memory.Pace / EndlessRun.DiscountSpans);
+        var runs = Math.Max(Frame.Lanes, (long)(events * Math.Min(1, endsPerEvent)));
+        var longest = EndlessRun.AwaitsVerdict(problem.Objective) ? events / Frame.Lanes : long.MaxValue;
+        var brief = options with { MaxEvents = Math.Min(options.MaxEvents, longest) };
+        var found = Estimator.ByRuns(problem, candidate, runs, seed, Confidence, brief);
+        return problem.Sign > 0
+            ? new(found.Lower, found.Upper, found.Events)
+            : new(-found.Upper, -found.Lower, found.Events);
+    }
+
+    public bool Beats(Trial other) => Low > other.High;
+
+    /// <summary>
+    /// A total over a long time stands for the average, since it has a value even if paths have not settled.
+    /// </summary>
+    private static Trial OverLongRuns(
+        Problem problem,
+        Scheduler candidate,
+        double pace,
+        long events,
+        Seed seed,
+        RunOptions options
+    )
+    {
+        const int Runs = 2 * Frame.Lanes;
+        var total = Objective.Cumulative(problem.Objective.Reward!, events / (Runs * pace));
+        var patient = options with { MaxEvents = Math.Max(options.MaxEvents, Patience * events / Runs) };
+        try
+        {
+            var sampler = new Sampler(new Problem(problem.System, total, problem.Direction), patient);
+            var tally = Tally.Simulate(sampler, candidate, Runs, seed);
+            var margin = Errors * tally.StandardError;
+            return new((problem.Sign * tally.Mean) - margin, (problem.Sign * tally.Mean) + margin, tally.Events);
+        }
+        catch (ModelException) when (options.Cluster is null)
+        {
+            // A candidate that runs away has lost. Ranks cannot go on after an error.
+            return new(double.NegativeInfinity, double.NegativeInfinity, 0);
+        }
+    }
+}
