@@ -1,5 +1,5 @@
 // Learns the two queueing networks of Dai and Gluzman (2022), and prints the results beside theirs as Markdown tables.
-// Usage: dotnet fsi scripts/network-table.fsx [SECONDS] [crisscross] [line]
+// Usage: dotnet fsi scripts/network-table.fsx [SECONDS] [WORD...], where crisscross, line or a word like line:7 picks rows.
 // SECONDS is the time limit of each row, evaluation included. The default is 600.
 #load "build.fsx"
 #load "load.fsx"
@@ -34,6 +34,14 @@ let line: Case list =
           { Constants = [ ("L", stations) ]
             Published = [ ppo ] } ]
 
+let shown (found: Estimate) : string =
+    if found.IsUnstable then
+        "unstable"
+    elif found.IsUnsettled then
+        "not settled"
+    else
+        $"{found.Value:G4} ± {(found.Upper - found.Lower) / 2.0:G2}"
+
 let row (model: string) (case: Case) : string =
     let clock = System.Diagnostics.Stopwatch.StartNew()
 
@@ -48,17 +56,24 @@ let row (model: string) (case: Case) : string =
 
     let cells =
         [ String.concat ", " constants
-          $"{found.Value:G4} ± {(found.Upper - found.Lower) / 2.0:G2}"
+          shown found
           yield! List.map string<float> case.Published
           $"{clock.Elapsed.TotalSeconds:F0}" ]
 
     "| " + String.concat " | " cells + " |"
 
 let table (model: string) (headings: string list) (cases: Case list) : unit =
-    if words.IsEmpty || List.contains model words then
+    let isPicked (case: Case) =
+        words.IsEmpty
+        || List.contains model words
+        || List.contains $"{model}:{snd case.Constants.Head}" words
+
+    let picked = List.filter isPicked cases
+
+    if not picked.IsEmpty then
         printfn "| %s |" (String.concat " | " headings)
         printfn "|%s" (String.replicate headings.Length "---|")
-        cases |> List.iter (row model >> printfn "%s")
+        picked |> List.iter (row model >> printfn "%s")
         printfn ""
 
 table

@@ -68,6 +68,14 @@ public class EndlessLearningTests
     }
 
     [Fact]
+    public void OnlyServingNoQueueCountsAsIdle()
+    {
+        var line = Examples.Problem("line").System;
+        var weights = Endless.Idleness.Shunned(line, Basis.Grid(), new double[line.Options.Count])!;
+        Assert.Equal(["serve[1]=0", "serve[2]=0"], line.Options.Where((_, option) => weights[option] < 0));
+    }
+
+    [Fact]
     public void ARuleIsImitatedFirst()
     {
         var model = (Model)Admission.System;
