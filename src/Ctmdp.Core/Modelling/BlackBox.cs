@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ctmdp;
 
 /// <summary>What a black box does next.</summary>
@@ -50,6 +52,9 @@ public abstract record BlackBox : ControlledSystem
     /// <inheritdoc/>
     public sealed override string ToString() => $"black box that reports {VariableNames}, with the actions {Actions}";
 
+    /// <summary>Whether two runs can go on from one hidden state without disturbing each other.</summary>
+    internal abstract bool CanFork { get; }
+
     internal abstract IRun Begin(Random random);
 
     /// <summary>One run of the box, with the type of its hidden state erased.</summary>
@@ -63,6 +68,9 @@ public abstract record BlackBox : ControlledSystem
         (double Delay, string Transition) Draw(double time, string action);
 
         void Commit();
+
+        /// <summary>A run that goes on from the same hidden state, with other random numbers.</summary>
+        IRun Fork(Random other);
     }
 
     private sealed record Typed<THidden> : BlackBox
@@ -78,12 +86,14 @@ public abstract record BlackBox : ControlledSystem
 
         public required Func<THidden, string, bool>? IsEnabled { get; init; }
 
-        internal override IRun Begin(Random random) => new TypedRun<THidden>(this, random);
+        internal override bool CanFork => !RuntimeHelpers.IsReferenceOrContainsReferences<THidden>();
+
+        internal override IRun Begin(Random random) => new TypedRun<THidden>(this, Start(random), random);
     }
 
-    private sealed class TypedRun<THidden>(Typed<THidden> box, Random random) : IRun
+    private sealed class TypedRun<THidden>(Typed<THidden> box, THidden start, Random random) : IRun
     {
-        private THidden hidden = box.Start(random);
+        private THidden hidden = start;
         private BlackBoxStep<THidden> drawn;
 
         public IEnumerable<int> Observe() => box.Observe(hidden);
@@ -97,5 +107,7 @@ public abstract record BlackBox : ControlledSystem
         }
 
         public void Commit() => hidden = drawn.Next;
+
+        public IRun Fork(Random other) => new TypedRun<THidden>(box, hidden, other);
     }
 }

@@ -120,7 +120,9 @@ internal sealed class Earnings
         }
 
         var reward = problem.Objective.Reward! with { CountsLikelyFirings = true };
-        return new(problem.System, problem.Objective.For(reward), problem.Direction);
+        return new Problem(problem.System, problem.Objective.For(reward), problem.Direction).SubjectTo(
+            problem.Constraints
+        );
     }
 
     /// <summary>

@@ -10,7 +10,7 @@ public enum Direction
     Minimise,
 }
 
-/// <summary>A system, what its runs are worth, and which way is better.</summary>
+/// <summary>A system, what its runs are worth, which way is better, and the limits that must hold.</summary>
 public sealed record Problem
 {
     /// <summary>A problem whose objective uses only the system's own variables, actions and transitions.</summary>
@@ -58,6 +58,12 @@ public sealed record Problem
     /// <summary>Which way is better.</summary>
     public Direction Direction { get; }
 
+    /// <summary>The limits that a scheduler must keep. Usually there are none.</summary>
+    public ValueList<Constraint> Constraints { get; private init; } = [];
+
+    /// <summary>The same problem, with every scheduler allowed.</summary>
+    internal Problem Unconstrained => this with { Constraints = [] };
+
     internal double Sign => Direction == Direction.Maximise ? 1 : -1;
 
     /// <summary>
@@ -74,6 +80,23 @@ public sealed record Problem
     /// <summary>The problem of making the objective's mean as low as possible.</summary>
     public static Problem Minimise(ControlledSystem system, Objective objective) =>
         new(system, objective, Direction.Minimise);
+
+    /// <summary>The same problem among the schedulers that also meet these constraints.</summary>
+    public Problem SubjectTo(params IEnumerable<Constraint> constraints)
+    {
+        ArgumentNullException.ThrowIfNull(constraints);
+        var added = constraints.ToValueList();
+        foreach (var constraint in added)
+        {
+            // Making the problem checks the objective against the system.
+            _ = constraint.On(System);
+        }
+
+        return this with
+        {
+            Constraints = [.. Constraints, .. added],
+        };
+    }
 
     internal static Problem Undirected(ControlledSystem system, Objective objective) =>
         Maximise(system, objective) with
@@ -98,7 +121,8 @@ public sealed record Problem
             Direction.Maximise => "max",
             _ => "min",
         };
-        return $"{Objective.Operator}{direction}=? [ {Objective} ]";
+        var aim = $"{Objective.Operator}{direction}=? [ {Objective} ]";
+        return Constraints.Count == 0 ? aim : $"multi({aim}, {string.Join(", ", Constraints)})";
     }
 
     private static void CheckEndless(ControlledSystem system, Objective objective)
