@@ -28,4 +28,5 @@ internal enum SeedUse
     Sizing = 8,
     FarState = 20,
     Sampling = 21,
+    Constraint = 40,
 }

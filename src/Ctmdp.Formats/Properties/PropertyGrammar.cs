@@ -37,7 +37,6 @@ internal sealed class PropertyGrammar
         word switch
         {
             "A" or "E" => "Path quantifiers (A and E) are",
-            "multi" => "Multi-objective properties are",
             "quantile" => "Quantile properties are",
             "Pminmin" or "Pminmax" or "Pmaxmin" or "Pmaxmax" or "Rminmin" or "Rminmax" or "Rmaxmin" or "Rmaxmax" =>
                 "Properties of games and interval models are",
@@ -119,7 +118,36 @@ internal sealed class PropertyGrammar
             throw tokens[at].Unsupported(refusal);
         }
 
-        return tokens.Is(at, "filter") ? Filter(ref at) : Measure(ref at);
+        return tokens[at].Text switch
+        {
+            "filter" => Filter(ref at),
+            "multi" => Multi(ref at),
+            _ => Measure(ref at),
+        };
+    }
+
+    private MultiSyntax Multi(ref int at)
+    {
+        var head = tokens[at++];
+        var closer = tokens.Closer(at);
+        var parts = new List<MeasureSyntax>();
+        while (at < closer)
+        {
+            at++;
+            if (!tokens.Is(at, Measures))
+            {
+                throw tokens.Expected(at, "P, R, S or T");
+            }
+
+            parts.Add(Measure(ref at));
+            at++;
+            if (at < closer && !tokens.Is(at, ","))
+            {
+                throw tokens.Expected(at, "',' or ')'");
+            }
+        }
+
+        return new MultiSyntax(head, parts[0], parts[1..]);
     }
 
     private FilterSyntax Filter(ref int at)

@@ -18,6 +18,10 @@ internal sealed record MeasureSyntax(Token Head, string Sense, ThresholdSyntax? 
 internal sealed record FilterSyntax(Token Head, Token Operation, PropertySyntax Property, Syntax? States)
     : OperatorSyntax(Head);
 
+/// <summary><c>multi(aim, limit, ...)</c>.</summary>
+internal sealed record MultiSyntax(Token Head, MeasureSyntax Aim, IReadOnlyList<MeasureSyntax> Limits)
+    : OperatorSyntax(Head);
+
 /// <summary>What stands in place of <c>=?</c>, as <c>&gt;=0.5</c> does.</summary>
 internal sealed record ThresholdSyntax(Token Relation, Syntax Limit);
 

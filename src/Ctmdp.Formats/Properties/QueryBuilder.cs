@@ -8,7 +8,7 @@ internal sealed class QueryBuilder(Model model)
     private readonly List<Problem> problems = [];
 
     /// <summary>The value of an objective. The sense is "max", "min" or empty.</summary>
-    public Expr ResultOf(SignedObjective signed, string sense)
+    public Expr ResultOf(SignedObjective signed, string sense, params IEnumerable<Constraint> constraints)
     {
         var (objective, isOpposite) = signed;
         var problem = (sense, isOpposite) switch
@@ -17,7 +17,8 @@ internal sealed class QueryBuilder(Model model)
             ("min", false) or ("max", true) => Problem.Minimise(model, objective),
             _ => Problem.Undirected(model, objective),
         };
-        return isOpposite ? 1 - ResultOf(problem) : ResultOf(problem);
+        var result = ResultOf(problem.SubjectTo(constraints));
+        return isOpposite ? 1 - result : result;
     }
 
     /// <summary>The value of another query.</summary>
@@ -30,6 +31,12 @@ internal sealed class QueryBuilder(Model model)
         if (Expr.PostOrder([formula]).Exists(node => node.IsConstant && !double.IsFinite(node.Number)))
         {
             throw error("A part of this property is not a finite number.");
+        }
+
+        var isPlain = problems.Count == 1 && formula is Variable;
+        if (!isPlain && problems.Exists(problem => problem.Constraints.Count > 0))
+        {
+            throw error("multi must be the whole property: its limits may not be met, and then it has no value.");
         }
 
         return new Query([.. problems], formula);

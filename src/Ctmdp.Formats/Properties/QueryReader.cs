@@ -34,32 +34,91 @@ internal sealed class QueryReader(FileScope scope, IScope names, Model model)
             {
                 MeasureSyntax measure => Measure(measure),
                 FilterSyntax filter => Filter(filter),
+                MultiSyntax multi => Multi(multi),
                 _ => throw new System.Diagnostics.UnreachableException(),
             }
         );
 
     private Expr Measure(MeasureSyntax syntax)
     {
+        var signed = ObjectiveOf(syntax);
+        var result = results.ResultOf(signed, SenseOf(syntax));
+        return syntax.Threshold is { } threshold
+            ? Compare(result, threshold.Relation.Text, LimitOf(threshold, signed.Objective))
+            : result;
+    }
+
+    private Expr Multi(MultiSyntax syntax)
+    {
+        var aim = syntax.Aim;
+        if (aim.Threshold is not null)
+        {
+            throw aim.Head.Unsupported(
+                "Ask for the best value of the first part, as in Pmax=?: multi with a limit in the first place is"
+            );
+        }
+
+        var signed = ObjectiveOf(aim);
+        if (signed.IsOpposite)
+        {
+            throw aim.Head.Unsupported(
+                "Ask for the opposite formula: in the first place of multi, a negated or weak until that opens late is"
+            );
+        }
+
+        return results.ResultOf(signed, aim.Sense, [.. syntax.Limits.Select(ConstraintOf)]);
+    }
+
+    private Constraint ConstraintOf(MeasureSyntax syntax)
+    {
+        if (syntax.Threshold is not { } threshold)
+        {
+            throw syntax.Head.Unsupported(
+                "Give this part a limit, and sweep it with --const to see the trade-off: "
+                    + "multi with more than one =? (a Pareto curve) is"
+            );
+        }
+
+        if (syntax.Sense.Length > 0)
+        {
+            throw syntax.Head.Error(
+                $"Leave out '{syntax.Sense}': a limit is on the one scheduler that multi asks for."
+            );
+        }
+
+        var relation = threshold.Relation;
+        if (relation.Text is "<" or ">")
+        {
+            throw relation.Error($"Write {relation.Text}= here: under a strict limit there may be no best scheduler.");
+        }
+
+        var (objective, isOpposite) = ObjectiveOf(syntax);
+        var written = LimitOf(threshold, objective);
+        var limit = isOpposite ? 1 - written : written;
+        var isUpper = relation.Is("<=") != isOpposite;
+        return isUpper ? Constraint.AtMost(objective, limit) : Constraint.AtLeast(objective, limit);
+    }
+
+    private SignedObjective ObjectiveOf(MeasureSyntax syntax)
+    {
         if (syntax.States is { } states)
         {
             RequireInitial(states);
         }
 
-        var signed = new ObjectiveReader(new PathScope(scope, names)).Read(syntax.Objective);
-        var result = results.ResultOf(signed, SenseOf(syntax));
-        if (syntax.Threshold is not { } threshold)
-        {
-            return result;
-        }
+        return new ObjectiveReader(new PathScope(scope, names)).Read(syntax.Objective);
+    }
 
+    private double LimitOf(ThresholdSyntax threshold, Objective objective)
+    {
         var limit = threshold.Limit.Real(names);
-        var isProbability = signed.Objective.IsProbability || signed.Objective.Share is not null;
+        var isProbability = objective.IsProbability || objective.Share is not null;
         if (isProbability && limit is < 0 or > 1)
         {
             throw threshold.Limit.At.Error(Invariant($"The threshold is {limit}, but a probability is from 0 to 1."));
         }
 
-        return Compare(result, threshold.Relation.Text, limit);
+        return limit;
     }
 
     /// <summary>A threshold must hold for every scheduler, so the worst one decides.</summary>

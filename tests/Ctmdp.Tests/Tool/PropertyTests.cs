@@ -147,7 +147,7 @@ public sealed class PropertyTests
     [InlineData("P=? [ F<=1 S>0.5 [ x=1 ] ]", "Nested")]
     [InlineData("P=? [ F<=1 E [ F x=1 ] ]", "Nested")]
     [InlineData("A [ G x<2 ]", "quantifiers")]
-    [InlineData("multi(Pmax=? [ F x=1 ], P>0.5 [ F x=2 ])", "Multi-objective")]
+    [InlineData("multi(Pmax=? [ F x=1 ], Pmax=? [ F x=2 ])", "Pareto")]
     [InlineData("quantile(min t, P>0.5 [ F<=t x=1 ])", "Quantile")]
     [InlineData("filter(max, P=? [ F<=1 x=1 ])", "Filters")]
     [InlineData("filter(state, P=? [ F<=1 x=1 ], x=1)", "Filters")]
