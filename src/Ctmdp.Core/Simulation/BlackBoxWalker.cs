@@ -11,6 +11,12 @@ internal sealed class BlackBoxWalker(BlackBox box) : Walker(box)
         Observe();
     }
 
+    public override void CopyFrom(Walker other, Seed seed, long run)
+    {
+        base.CopyFrom(other, seed, run);
+        current = ((BlackBoxWalker)other).current!.Fork(new StreamRandom(seed.For(SeedUse.BlackBox), run));
+    }
+
     public override void Look()
     {
         for (var a = 0; a < Enabled.Length; a++)

@@ -35,6 +35,14 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
         MustDecide = timetable.StartsWithDecision;
     }
 
+    public override void CopyFrom(Walker other, Seed seed, long run)
+    {
+        base.CopyFrom(other, seed, run);
+        var racing = (RacingWalker)other;
+        nextAppointment = racing.nextAppointment;
+        lookAhead = racing.lookAhead;
+    }
+
     public sealed override void FindAllowed(int choice, Span<bool> allowed)
     {
         if (Controls.Count > 0)
@@ -96,6 +104,13 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
     protected abstract int WinnerAt(double point);
 
     protected abstract void Fire(int transition);
+
+    protected void EndWith(WaitEnd end, int transition)
+    {
+        End = end;
+        winner = transition;
+        Transition = rules.TransitionNames[transition];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Race(double time, double exponential, double uniform)
@@ -192,13 +207,6 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
         {
             EndWith(WaitEnd.Timed, transition);
         }
-    }
-
-    private void EndWith(WaitEnd end, int transition)
-    {
-        End = end;
-        winner = transition;
-        Transition = rules.TransitionNames[transition];
     }
 
     private void Pass(double delay, double until)

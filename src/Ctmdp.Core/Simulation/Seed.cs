@@ -26,6 +26,7 @@ internal enum SeedUse
     Selection = 6,
     Restart = 7,
     Sizing = 8,
+    Branching = 9,
     FarState = 20,
     Sampling = 21,
     Constraint = 40,

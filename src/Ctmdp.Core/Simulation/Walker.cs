@@ -78,6 +78,16 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
 
     public abstract void Start(Seed seed, long run);
 
+    /// <summary>
+    /// Goes on from where another plain walker of the same kit stands, between a jump and the next decision. A black box
+    /// then draws the random numbers of the given run.
+    /// </summary>
+    public virtual void CopyFrom(Walker other, Seed seed, long run)
+    {
+        other.State.CopyTo(State, 0);
+        MustDecide = other.MustDecide;
+    }
+
     /// <summary>Starts a decision, and finds the enabled actions.</summary>
     public abstract void Look();
 
@@ -99,6 +109,12 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
 
     /// <summary>Draws the wait and its end, given a standard exponential number and a uniform one.</summary>
     public abstract void Wait(double time, double exponential, double uniform);
+
+    /// <summary>
+    /// Draws the winner of the race again, with the unlikely transitions made likelier, if the rates are known. Returns
+    /// the winner's true chance over the chance that it was given.
+    /// </summary>
+    public virtual double FavourUnlikely(double uniform) => 1;
 
     /// <summary>Does what ends the wait.</summary>
     public abstract void Jump();

@@ -13,7 +13,7 @@ internal static class Closeness
         var objective = problem.Objective;
         var rows = Rows.For(problem.System);
         var target = objective.Kind == ObjectiveKind.Until ? objective.Wins : objective.Loses;
-        var distances = target.Fold<Distances>((node, parts) => DistancesOf(node, [.. parts]));
+        var distances = DistancesOf(target);
         var wanted = Reaches(problem) ? distances.ToTrue : distances.ToFalse;
         var distance = wanted.ReplaceLeaves(InRows);
 
@@ -25,6 +25,9 @@ internal static class Closeness
         Expr InRows(Expr leaf) =>
             leaf is Variable variable ? Expr.Row(rows.Variable(problem.System.Variables.IndexOf(variable))) : leaf;
     }
+
+    /// <summary>How far the state is from one in which a condition holds.</summary>
+    public static Expr DistanceTo(Expr condition) => DistancesOf(condition).ToTrue;
 
     /// <summary>The penalty of a failed run: for being far off and, where it had to last, for ending early.</summary>
     public static double Penalty(Problem problem, Ending ending)
@@ -42,6 +45,9 @@ internal static class Closeness
 
     /// <summary>A square root rounds alike on every machine, and lets the last few steps count most.</summary>
     private static double Scaled(double distance) => double.IsFinite(distance) ? Math.Sqrt(Math.Max(0, distance)) : 0;
+
+    private static Distances DistancesOf(Expr condition) =>
+        condition.Fold<Distances>((node, parts) => DistancesOf(node, [.. parts]));
 
     private static Distances DistancesOf(Expr node, Distances[] parts)
     {

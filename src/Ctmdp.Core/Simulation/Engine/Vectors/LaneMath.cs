@@ -50,6 +50,13 @@ internal static class LaneMath<T>
         return *(double*)&lanes;
     }
 
+    /// <summary>Likewise for <see cref="MinusLog"/>.</summary>
+    public static unsafe double MinusLogOf(double x)
+    {
+        var lanes = MinusLog(T.Of(x));
+        return *(double*)&lanes;
+    }
+
     [MethodImpl(Jit.Hot)]
     public static unsafe void ExpOfRow(double* row)
     {
