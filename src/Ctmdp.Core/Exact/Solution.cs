@@ -42,14 +42,40 @@ public sealed record Solution : IValue
 
     /// <summary>
     /// An early scheduler whose own value lies between the ends. A late optimum, and the value of a given scheduler,
-    /// have none.
+    /// have none. Under constraints there is none unless <see cref="SchedulerValue"/> is there too, which may lie
+    /// outside the ends.
     /// </summary>
     public TableScheduler? Scheduler { get; internal init; }
+
+    /// <summary>
+    /// Whether any scheduler meets all the constraints of an optimum. If none does, the value and its ends are NaN.
+    /// </summary>
+    public Met Feasible { get; internal init; } = Met.Yes;
+
+    /// <summary>
+    /// For an optimum under constraints, how its <see cref="Scheduler"/> stands to each. If a limit is out of reach
+    /// even alone, these are the <see cref="BestAlone"/>. If the limits only conflict, they are of a compromise.
+    /// </summary>
+    public ValueList<ConstraintCheck> Checks { get; internal init; } = [];
+
+    /// <summary>For each constraint of an optimum, the best mean that its objective can have, whatever the rest.</summary>
+    public ValueList<Solution> BestAlone { get; internal init; } = [];
+
+    /// <summary>For an optimum under constraints, the value of its <see cref="Scheduler"/>.</summary>
+    public Solution? SchedulerValue { get; internal init; }
+
+    /// <summary>What else to know of an optimum under constraints, such as why there is none; or null.</summary>
+    public string? Remark { get; internal init; }
 
     /// <inheritdoc/>
     public override string ToString()
     {
         var kind = IsProved ? "proved" : "estimated";
+        if (Feasible == Met.No)
+        {
+            return $"none: the limits cannot be met ({kind})";
+        }
+
         if (double.IsInfinity(Value))
         {
             return Invariant($"infinite: the goal may never come ({kind}, {States:N0} states)");

@@ -13,7 +13,13 @@ public static class Solver
     private const double CheapWork = 8e9;
     private const double CheapPrecision = 1e-4;
 
-    /// <summary>The best value that any scheduler has, and an early scheduler that has it.</summary>
+    /// <summary>About how many plain problems one with constraints costs.</summary>
+    private const int SolvesUnderConstraints = 10;
+
+    /// <summary>
+    /// The best value of any scheduler that meets the problem's constraints, and an early scheduler that has it. See
+    /// <see cref="Solution.Feasible"/> for whether there is one.
+    /// </summary>
     /// <exception cref="TooLargeException">The model is past a limit.</exception>
     /// <exception cref="ModelException">
     /// The precision cannot be reached. The message has the interval that was.
@@ -21,7 +27,9 @@ public static class Solver
     public static Solution Solve(Problem problem, SolveOptions? settings = null, RunOptions? options = null)
     {
         problem.CheckDirected();
-        return Run(problem, scheduler: null, settings ?? new(), options ?? new());
+        return problem.Constraints.Count > 0
+            ? new ConstrainedSolver(problem, settings ?? new(), options ?? new()).Solve()
+            : Run(problem, scheduler: null, settings ?? new(), options ?? new());
     }
 
     /// <summary>The value of one scheduler.</summary>
@@ -42,6 +50,23 @@ public static class Solver
     }
 
     /// <summary>
+    /// A check of each constraint under one scheduler, in their order. Where the precision leaves a limit unsure, it is
+    /// solved again more finely.
+    /// </summary>
+    /// <exception cref="ModelException">The model is past a limit, or the precision cannot be reached.</exception>
+    public static ValueList<ConstraintCheck> Check(
+        Problem problem,
+        Scheduler scheduler,
+        SolveOptions? settings = null,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        var effort = new Effort(settings ?? new(), options ?? new());
+        return [.. problem.Constraints.Select(constraint => effort.Check(constraint, problem.System, scheduler))];
+    }
+
+    /// <summary>
     /// The early optimum to four digits and without its scheduler, if that takes about a second or two; otherwise null.
     /// </summary>
     public static Solution? SolveIfCheap(Problem problem, RunOptions? options = null)
@@ -56,7 +81,7 @@ public static class Solver
         {
             Precision = CheapPrecision,
             MaxStates = Math.Min(CheapStates, 1 + (CheapRates / (1 + model.Transitions.Count))),
-            MaxWork = CheapWork,
+            MaxWork = problem.Constraints.Count > 0 ? CheapWork / SolvesUnderConstraints : CheapWork,
             WantsScheduler = false,
         };
         try

@@ -16,7 +16,7 @@ public sealed record Transition
     }
 
     /// <summary>Its name in runs, rewards and errors.</summary>
-    public string Name { get; }
+    public string Name { get; internal init; }
 
     /// <summary>The rate; for a transition that takes no time, its weight among the outcomes of its action.</summary>
     public Expr Rate { get; private init; }

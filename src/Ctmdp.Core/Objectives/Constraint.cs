@@ -21,6 +21,9 @@ public sealed record Constraint
     /// <summary>The worst mean that is allowed.</summary>
     public double Limit { get; }
 
+    /// <summary>1 where a higher mean is safer, and -1 where a lower one is.</summary>
+    internal double Sign => Direction == Direction.Maximise ? 1 : -1;
+
     /// <summary>The objective's mean must be no higher than the limit.</summary>
     public static Constraint AtMost(Objective objective, double limit) => new(objective, Direction.Minimise, limit);
 
@@ -36,6 +39,9 @@ public sealed record Constraint
 
     /// <summary>How far a mean is on the allowed side of the limit. It is negative on the other side.</summary>
     internal double Slack(double mean) => Direction == Direction.Maximise ? mean - Limit : Limit - mean;
+
+    /// <summary>The same limit on another objective.</summary>
+    internal Constraint For(Objective objective) => new(objective, Direction, Limit);
 
     /// <summary>The problem of getting as far to the safe side as possible.</summary>
     internal Problem On(ControlledSystem system) => new(system, Objective, Direction);

@@ -87,7 +87,7 @@ public abstract record StandaloneScheduler : Scheduler
         Formula[] inputs = [.. Variables.Select(name => evaluator.Observe(byName[name]))];
         var places = Actions.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         int[] own = [.. system.Options.Select(option => places[option])];
-        var bind = Reading(inputs);
+        var bind = ReadingIn(system, inputs);
         return [.. system.Choices.Select(choice => bind(choice.PartOf(own).ToArray()))];
     }
 
@@ -100,6 +100,10 @@ public abstract record StandaloneScheduler : Scheduler
     /// </summary>
     /// <param name="inputs">How to read each of <see cref="Variables"/> from a state.</param>
     private protected abstract Func<int[], Policy> Reading(Formula[] inputs);
+
+    /// <summary>The same within a system, whose state holds the controls that have been set so far.</summary>
+    private protected virtual Func<int[], Policy> ReadingIn(ControlledSystem system, Formula[] inputs) =>
+        Reading(inputs);
 
     private Naming NamingOf(string variable) => Signature.Namings[Require.Known(variable, Variables, "variable")];
 

@@ -3,7 +3,8 @@ namespace Ctmdp;
 /// <summary>
 /// For each listed state, the decision to make at each time: what the exact solver returns. It reads all variables,
 /// hidden or not. In a state that is not listed, or where the listed option is disabled, it is uniform. A table for a
-/// long-run reward with variables that have no bound goes on beyond its edges instead.
+/// long-run reward with variables that have no bound goes on beyond its edges instead. Under constraints it may
+/// list several decisions for one time, and draws one of them at each visit.
 /// </summary>
 public sealed record TableScheduler : StandaloneScheduler
 {
@@ -20,27 +21,22 @@ public sealed record TableScheduler : StandaloneScheduler
     /// <summary>Piece by piece, the option of each choice.</summary>
     private readonly ChunkedList<int> chosen = new();
 
-    /// <summary>
-    /// Each state's pieces start at time 0 and go up in time. An option counts from its choice's first.
-    /// </summary>
-    internal TableScheduler(
-        Signature signature,
-        IEnumerable<(double[] Variables, (double From, int[] Options)[] Pieces)> entries
-    )
+    /// <summary>The probabilities of the pieces that are not sure.</summary>
+    private readonly Dictionary<int, double> shares = [];
+
+    internal TableScheduler(Signature signature, IEnumerable<TableEntry> entries)
         : base(signature)
     {
         index = new StateIndex(Variables.Count);
         least = [.. Variables.Select(_ => (double)int.MaxValue)];
         greatest = [.. Variables.Select(_ => (double)int.MinValue)];
-        foreach (var (state, pieces) in entries)
+        foreach (var entry in entries)
         {
+            var state = entry.Variables;
             Require.That(state.Length == Variables.Count, "A state must have one value for each variable.");
             Require.That(index.Add(state) == firstPiece.Count - 1, "A state is listed twice.");
-            Require.That(
-                pieces is [(0, _), ..] && pieces.Zip(pieces.Skip(1)).All(pair => pair.First.From < pair.Second.From),
-                "A state's times must start at 0 and increase."
-            );
-            Array.ForEach(pieces, piece => AddPiece(piece.From, piece.Options));
+            entry.CheckPieces();
+            Array.ForEach(entry.Pieces, AddPiece);
             firstPiece.Add(starts.Count);
             for (var i = 0; i < state.Length; i++)
             {
@@ -58,15 +54,17 @@ public sealed record TableScheduler : StandaloneScheduler
         : this(
             new Signature(variables, actions),
             entries.Select(entry =>
-                (entry.State, Array.ConvertAll(entry.Pieces, piece => (piece.From, new[] { piece.Action })))
+                new TableEntry(entry.State, [.. entry.Pieces.Select(piece => new TablePiece(piece.From, [piece.Action]))])
             )
         ) { }
 
     /// <summary>The number of listed states.</summary>
     public int Count => index.Count;
 
-    internal IEnumerable<(double[] Variables, (double From, int[] Options)[] Pieces)> Entries =>
-        Enumerable.Range(0, Count).Select(EntryAt);
+    /// <summary>Whether some decision is drawn at random from several that are listed.</summary>
+    public bool IsRandom => shares.Count > 0;
+
+    internal IEnumerable<TableEntry> Entries => Enumerable.Range(0, Count).Select(EntryAt);
 
     /// <summary>Whether a variable beyond its listed values is read as the nearest of them.</summary>
     internal bool Extends { get; init; }
@@ -89,16 +87,16 @@ public sealed record TableScheduler : StandaloneScheduler
     public override int GetHashCode() => HashCode.Combine(base.GetHashCode(), Count, starts.Count);
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant(
-            $"table scheduler for {Signature.Chosen} with {Count:N0} states and {starts.Count - Count:N0} switches"
-        );
+    public override string ToString()
+    {
+        var switches = Enumerable.Range(0, Count).Sum(entry => SwitchTimes(entry).Count());
+        var kind = IsRandom ? "random table" : "table";
+        return Invariant($"{kind} scheduler for {Signature.Chosen} with {Count:N0} states and {switches:N0} switches");
+    }
 
     /// <summary>A table for a system's variables and choices.</summary>
-    internal static TableScheduler For(
-        ControlledSystem system,
-        IEnumerable<(double[] Variables, (double From, int[] Options)[] Pieces)> entries
-    ) => new(Signature.Of(system, AllVariables(system)), entries);
+    internal static TableScheduler For(ControlledSystem system, IEnumerable<TableEntry> entries) =>
+        new(Signature.Of(system, AllVariables(system)), entries);
 
     /// <summary>The last time at which any state's decision changes, or 0.</summary>
     internal double LastSwitch => Entries.Select(entry => entry.Pieces[^1].From).DefaultIfEmpty().Max();
@@ -107,17 +105,24 @@ public sealed record TableScheduler : StandaloneScheduler
     internal IEnumerable<double> SwitchTimesIn(State state)
     {
         var entry = Find(state);
-        return entry < 0 ? [] : PiecesOf(entry).Skip(1).Select(piece => starts[piece]);
+        return entry < 0 ? [] : SwitchTimes(entry);
     }
 
     private protected override ValueList<Observation> InputsIn(ControlledSystem system) => AllVariables(system);
 
-    private protected override Func<int[], Policy> Reading(Formula[] inputs) => options => Bind(inputs, options);
+    private protected override Func<int[], Policy> Reading(Formula[] inputs) => options => Bind(inputs, options, []);
 
-    private Policy Bind(Formula[] inputs, int[] options)
+    private protected override Func<int[], Policy> ReadingIn(ControlledSystem system, Formula[] inputs)
+    {
+        var controls = IsRandom ? ControlInState.AllOf(system, Signature) : [];
+        return options => Bind(inputs, options, controls);
+    }
+
+    private Policy Bind(Formula[] inputs, int[] options, ControlInState[] controls)
     {
         var first = options.Min();
         var choice = Signature.Choices.Index().First(pair => pair.Item.First == first).Index;
+        ControlInState[] earlier = [.. controls.TakeWhile(control => control.Choice != choice)];
         int[] places = [.. Enumerable.Range(0, options.Length).OrderBy(place => options[place])];
         return (state, time, enabled, weights) =>
         {
@@ -132,16 +137,56 @@ public sealed record TableScheduler : StandaloneScheduler
 
             Require.That(areWhole, "A table scheduler reads variables, whose values are whole numbers.");
             var entry = EntryFor(own);
-            var option = entry >= 0 ? places[chosen[(PieceAt(entry, time) * ChoiceCount) + choice]] : -1;
-            Prefer(option, enabled, weights);
+            var drawable = entry >= 0 ? PiecesAt(entry, time) : (First: 0, End: 0);
+            weights.Clear();
+            for (var piece = drawable.First; piece < drawable.End; piece++)
+            {
+                var option = places[OptionOf(piece, choice)];
+                if (enabled[option] && Agrees(piece, earlier, state))
+                {
+                    weights[option] += ShareOf(piece);
+                }
+            }
+
+            if (!weights.ContainsAnyExcept(0))
+            {
+                Prefer(-1, enabled, weights);
+            }
         };
     }
+
+    /// <summary>A decision is drawn whole, so each control follows only the pieces that gave the earlier ones.</summary>
+    private bool Agrees(int piece, ControlInState[] earlier, double[] state)
+    {
+        foreach (var control in earlier)
+        {
+            if (state[control.Slot] != control.Values[OptionOf(piece, control.Choice)])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private int OptionOf(int piece, int choice) => chosen[(piece * ChoiceCount) + choice];
+
+    private double ShareOf(int piece) => shares.GetValueOrDefault(piece, 1);
+
+    private IEnumerable<double> SwitchTimes(int entry) =>
+        PiecesOf(entry).Select(piece => starts[piece]).Distinct().Skip(1);
 
     private static ValueList<Observation> AllVariables(ControlledSystem system) =>
         [.. system.Variables.Select(variable => new Observation(variable))];
 
-    private void AddPiece(double from, int[] options)
+    private void AddPiece(TablePiece piece)
     {
+        var (from, options, share) = piece;
+        if (share < 1)
+        {
+            shares[starts.Count] = share;
+        }
+
         Require.That(options.Length == ChoiceCount, "A decision must have one action, or one value for each control.");
         var what = Controls.Count > 0 ? "The index of a control's value" : "An action's index";
         starts.Add(from);
@@ -151,11 +196,11 @@ public sealed record TableScheduler : StandaloneScheduler
         }
     }
 
-    private (double[] Variables, (double From, int[] Options)[] Pieces) EntryAt(int entry)
+    private TableEntry EntryAt(int entry)
     {
         var state = new double[Variables.Count];
         index.Read(entry, state);
-        return (state, [.. PiecesOf(entry).Select(piece => (starts[piece], OptionsAt(piece)))]);
+        return new(state, [.. PiecesOf(entry).Select(piece => new TablePiece(starts[piece], OptionsAt(piece), ShareOf(piece)))]);
     }
 
     private IEnumerable<int> PiecesOf(int entry) =>
@@ -170,7 +215,7 @@ public sealed record TableScheduler : StandaloneScheduler
         var states = Entries.SelectMany(entry => entry.Variables);
         var times = Enumerable.Range(0, starts.Count).Select(piece => starts[piece]);
         var options = Enumerable.Range(0, chosen.Count).Select(at => (double)chosen[at]);
-        return states.Concat(times).Concat(options);
+        return states.Concat(times).Concat(options).Concat(Enumerable.Range(0, starts.Count).Select(ShareOf));
     }
 
     private int Find(State state) => EntryFor(Variables.Select(name => (double)state[name]).ToArray());
@@ -186,15 +231,21 @@ public sealed record TableScheduler : StandaloneScheduler
         return index.Find(values);
     }
 
-    /// <summary>The last piece that starts no later than the time.</summary>
-    private int PieceAt(int entry, double time)
+    /// <summary>The pieces with the last start that is no later than the time.</summary>
+    private (int First, int End) PiecesAt(int entry, double time)
     {
-        var piece = firstPiece[entry + 1] - 1;
-        while (starts[piece] > time && piece > firstPiece[entry])
+        var last = firstPiece[entry + 1] - 1;
+        while (starts[last] > time && last > firstPiece[entry])
         {
-            piece--;
+            last--;
         }
 
-        return piece;
+        var first = last;
+        while (first > firstPiece[entry] && starts[first - 1] == starts[last])
+        {
+            first--;
+        }
+
+        return (first, last + 1);
     }
 }

@@ -8,8 +8,8 @@ public static class SchedulerFile
 {
     internal const string Format = "ctmdp-scheduler";
 
-    /// <summary>The latest version, which adds linear axes.</summary>
-    internal const int Version = 3;
+    /// <summary>The latest version, which adds tables that choose at random.</summary>
+    internal const int Version = 4;
 
     /// <summary>Writes the file whole or not at all.</summary>
     public static void Save(StandaloneScheduler scheduler, string path) =>
@@ -119,10 +119,10 @@ public static class SchedulerFile
         return new(signature, entries) { Extends = beyond is not null };
     }
 
-    private static (double[] Variables, (double From, int[] Options)[] Pieces) ReadEntry(Json entry, bool hasControls)
+    private static TableEntry ReadEntry(Json entry, bool hasControls)
     {
         if (
-            entry.Items.ToList() is not [var state, var times, var chosen]
+            entry.Items.ToList() is not [var state, var times, var chosen, .. { Count: <= 1 } odds]
             || times.Numbers.Count != chosen.Items.Count()
         )
         {
@@ -130,9 +130,15 @@ public static class SchedulerFile
             throw entry.Error($"Expected a state, a list of times, and {decision} for each time.");
         }
 
+        var shares = odds is [var listed] ? listed.Numbers : [.. times.Numbers.Select(_ => 1.0)];
+        if (shares.Count != times.Numbers.Count)
+        {
+            throw odds[0].Error("Expected a probability for each time.");
+        }
+
         var values = state.Items.Select(value => (double)value.Whole);
-        var pieces = times.Numbers.Zip(chosen.Items.Select(ReadDecision));
-        return ([.. values], [.. pieces]);
+        var pieces = times.Numbers.Zip(chosen.Items.Select(ReadDecision), shares);
+        return new([.. values], [.. pieces.Select(piece => new TablePiece(piece.First, piece.Second, piece.Third))]);
 
         int[] ReadDecision(Json decision) =>
             hasControls ? [.. decision.Items.Select(option => option.Whole)] : [decision.Whole];

@@ -10,6 +10,9 @@ internal static class SchedulerWriter
     /// <summary>The version that adds controls, named values and unordered axes.</summary>
     private const int ControlsVersion = 2;
 
+    /// <summary>The version that adds linear axes, and tables that go on beyond their edges.</summary>
+    private const int UnboundedVersion = 3;
+
     public static void Write(StandaloneScheduler scheduler, TextWriter writer)
     {
         writer.Write($"{{\n  \"format\": \"{Format}\"");
@@ -29,7 +32,7 @@ internal static class SchedulerWriter
                 Field(writer, "beyond", Quote("nearest"));
             }
 
-            Lines(writer, "states", table.Entries.Select(entry => EntryText(table, entry.Variables, entry.Pieces)));
+            Lines(writer, "states", table.Entries.Select(entry => EntryText(table, entry)));
         }
 
         writer.Write("\n}\n");
@@ -38,14 +41,14 @@ internal static class SchedulerWriter
     /// <summary>The lowest version that holds the scheduler, so that older releases read all that they can.</summary>
     private static int VersionFor(StandaloneScheduler scheduler)
     {
-        if (scheduler is TableScheduler { Extends: true })
+        if (scheduler is TableScheduler { IsRandom: true })
         {
             return SchedulerFile.Version;
         }
 
-        if (scheduler is KernelScheduler { Basis.HasLinearAxis: true })
+        if (scheduler is TableScheduler { Extends: true } or KernelScheduler { Basis.HasLinearAxis: true })
         {
-            return SchedulerFile.Version;
+            return UnboundedVersion;
         }
 
         var hasNames = scheduler.Signature.Namings.Any(naming => naming.IsNamed);
@@ -124,11 +127,13 @@ internal static class SchedulerWriter
         return $"{{\"along\": {along}, \"centres\": {List(axis.Centres)}, \"width\": {width}}}";
     }
 
-    private static string EntryText(TableScheduler table, double[] state, (double From, int[] Options)[] pieces)
+    private static string EntryText(TableScheduler table, TableEntry entry)
     {
+        var (state, pieces) = entry;
         var times = List(pieces.Select(piece => piece.From));
         var decisions = Bracketed(pieces.Select(piece => DecisionText(piece.Options)));
-        return Bracketed([List(state), times, decisions]);
+        string[] odds = Array.Exists(pieces, piece => piece.Share < 1) ? [List(pieces.Select(piece => piece.Share))] : [];
+        return Bracketed([List(state), times, decisions, .. odds]);
 
         string DecisionText(int[] options) =>
             table.Controls.Count > 0 ? List(options.Select(option => (double)option)) : Invariant($"{options[0]}");

@@ -81,17 +81,17 @@ internal sealed class SwitchLog(StateSpace space)
                 .Select(choice => space.Decisions.Option(decision, choice)),
         ];
 
-    private (double[], (double, int[])[]) Entry(int place)
+    private TableEntry Entry(int place)
     {
-        List<(double From, int[] Options)> timeline = [(0, Options(FirstDecision(place)))];
+        List<TablePiece> timeline = [new(0, Options(FirstDecision(place)))];
         for (var next = histories[place].NextPiece; next != None; next = pieces[next].Next)
         {
-            timeline.Add((pieces[next].From, Options(pieces[next].Decision)));
+            timeline.Add(new(pieces[next].From, Options(pieces[next].Decision)));
         }
 
         var places = space.IsPeriodic ? space.Timetable.Points : space.States;
         var variables = Enumerable.Range(0, space.Problem.System.Variables.Count);
-        return ([.. variables.Select(variable => (double)places.Read(place, variable))], [.. timeline]);
+        return new([.. variables.Select(variable => (double)places.Read(place, variable))], [.. timeline]);
     }
 
     /// <summary>A place's decision at the time reached, and the piece that follows it.</summary>
