@@ -72,7 +72,8 @@ let solved (query: Query) (answer: Answer<Solution>) : Output =
     let isProved = answer.Parts |> Seq.forall _.IsProved
     let states = answer.Parts |> Seq.fold (fun most part -> max most part.States) 0
 
-    let caveats = Seq.append (answer.Parts |> Seq.map _.Caveat) [ answer.Caveat ]
+    let own = answer.Parts |> Seq.collect (fun part -> [ part.Caveat; part.Remark ])
+    let caveats = Seq.append own [ answer.Caveat ]
     let note = joined caveats |> Output.optional (Output.words "note")
 
     // What is shown must hold the interval, though the value is rounded to nine digits and the error to two.

@@ -21,7 +21,7 @@ let private marked (found: Estimate) : string =
 let private assumption (name: string) (found: Estimate) : (string * Field) list =
     [ for text in Option.toList (Option.ofObj found.Assumption) -> name, Words text ]
 
-let private fields (job: Job) (row: Compared) : Field =
+let private fields (job: Job) (row: Compared) (limits: Output) : Field =
     let answer = job.Query.Combine [ row.Estimate ]
 
     Fields
@@ -41,7 +41,8 @@ let private fields (job: Job) (row: Compared) : Field =
               yield! assumption "differenceAssumption" row.Difference
 
           yield! (Answers.overruled [ row.Estimate ]).Json
-          yield! (Answers.endless job.Query answer).Json ]
+          yield! (Answers.endless job.Query answer).Json
+          yield! limits.Json ]
 
 let private standing (difference: Estimate) : string =
     let isHigher = difference.Lower > 0.0
@@ -86,13 +87,39 @@ let private remarks (row: Compared) : string list =
       if row.Difference.IsApproximate then
           $"* {row.Name}, difference: {row.Difference.Assumption}" ]
 
-/// The table with its footnotes, and a JSON field that lists the rows from this index on.
-let describe (job: Job) (field: string) (from: int) (results: Compared seq) : Output =
-    let rows = List.ofSeq results
+let private limitTable (rows: Compared list) (checks: ConstraintCheck list list) : Output =
+    let cells =
+        [ for row, own in List.zip rows checks do
+              for check in own ->
+                  [ row.Name
+                    string<Constraint> check.Constraint
+                    Answers.shown check.Value false
+                    interval check.Value
+                    Constraints.word check.Met ] ]
 
-    Output.field field (Items [ for row in List.skip from rows -> fields job row ])
+    if cells.IsEmpty then
+        Output.empty
+    else
+        Output.table ([ "scheduler"; "limit"; "value"; "interval"; "met" ] :: cells)
+
+/// The tables with their footnotes, and a JSON field that lists the rows from this index on. Each row has its checks.
+let describeChecked (job: Job) (field: string) (from: int) (results: Compared seq) (checks: ConstraintCheck list list) : Output =
+    let rows = List.ofSeq results
+    let items = List.map2 (fields job) rows (List.map Constraints.output checks)
+
+    Output.field field (Items(List.skip from items))
     + table job rows
+    + limitTable rows checks
     + Output.paragraph (List.collect remarks rows)
+
+/// The same without a word on limits.
+let describe (job: Job) (field: string) (from: int) (results: Compared seq) : Output =
+    describeChecked job field from results [ for _ in results -> [] ]
+
+/// The checks of the property's limits under each scheduler, on runs of their own.
+let checksOf (job: Job) (runs: int64) (schedulers: (string * Scheduler) list) : ConstraintCheck list list =
+    [ for _, scheduler in schedulers ->
+          List.ofSeq (Ctmdp.Constraints.Check(job.Problem, scheduler, runs, job.Seed, job.Confidence, job.Options)) ]
 
 let onCommonRuns (job: Job) (runs: int64) (schedulers: (string * Scheduler) list) : ValueList<Compared> =
     let named = [ for name, scheduler in schedulers -> struct (name, scheduler) ]
@@ -105,7 +132,9 @@ let run (job: Job) : Output =
         Text.wrong "compare needs a property that is one P or R, with no arithmetic around it."
 
     let runs = defaultArg (job.Call.Runs "runs") 100_000L
-    let results = onCommonRuns job runs (Schedulers.compared job)
+    let schedulers = Schedulers.compared job
+    let results = onCommonRuns job runs schedulers
+    let checks = checksOf job runs schedulers
 
     job.Heading
     + Output.whole "runs" "common runs" runs
@@ -113,4 +142,4 @@ let run (job: Job) : Output =
     + Output.line "confidence" $"{job.Confidence * 100.0:G10}%%, for each interval"
     + Output.seed job.Seed
     + job.Seconds
-    + describe job "results" 0 results
+    + describeChecked job "results" 0 results checks

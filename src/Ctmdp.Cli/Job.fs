@@ -121,6 +121,10 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
                 + "Use solve or evaluate for its value."
             )
 
+    /// The problem, if the property has limits.
+    member _.Limited: Problem option =
+        query.Value.Problems |> Seq.tryFind (fun problem -> problem.Constraints.Count > 0)
+
     /// Refuses, before the work starts, files that the property cannot fill.
     member job.CheckFiles() : unit =
         if call.Has "out" || reportPath.IsSome then

@@ -11,13 +11,15 @@ type Findings =
     { Shown: Scheduler
       Worth: IValue
       Optimum: IValue option
+      Checks: ConstraintCheck seq
       Curve: CurvePoint seq }
 
-/// A scheduler and its value, with no optimum and no learning curve.
+/// A scheduler and its value, with no optimum, no checks of limits and no learning curve.
 let findings (shown: Scheduler) (worth: IValue) : Findings =
     { Shown = shown
       Worth = worth
       Optimum = None
+      Checks = []
       Curve = [] }
 
 let scheduler (job: Job) (found: StandaloneScheduler) : Output =
@@ -55,6 +57,7 @@ let report (job: Job) (found: Findings) : Output =
                 Title = title job,
                 Value = found.Worth,
                 Optimum = Option.toObj found.Optimum,
+                Checks = found.Checks.ToValueList(),
                 Curve = found.Curve.ToValueList(),
                 TimeLimit = Option.toObj job.Limit,
                 Rules = job.File.Rules,

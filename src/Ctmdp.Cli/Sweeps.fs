@@ -86,9 +86,11 @@ let private cells (point: Point, result: Output) : (string * string) list =
       for name in [ "value"; "lower"; "upper"; "verdict"; "optimum" ] do
           match find name result with
           | Some(Real _) when name = "value" -> name, Answers.shown found (isUnstable result.Json)
+          | Some(Real number) when name = "optimum" && Double.IsNaN number -> name, "none"
           | Some(Real number) when hasInterval || name = "optimum" -> name, show number
           | Some(Words text) -> name, text
           | _ -> name, ""
+      yield! Constraints.cells result
       match find "rules" result with
       | Some(Items rules) ->
           for rule in rules do
@@ -143,11 +145,16 @@ let private report (call: Call) (first: Job) (sweep: Sweep) (results: (Point * O
             [ if (find "seed" (snd results.Head)).IsSome then
                   struct ("seed", string<int64> first.Seed.Value) ]
 
+        let limitsMet =
+            [ if first.Limited.IsSome then
+                  for _, result in results -> Constraints.overall result ]
+
         let page =
             Reports.SweepReport(
                 sweep,
                 (results |> List.map (snd >> valueOf)).ToValueList(),
                 Title = $"{Path.GetFileName call.File}: {first.Name}",
+                LimitsMet = limitsMet.ToValueList(),
                 Remarks = (remarks results).ToValueList(),
                 Settings = (seed @ Saving.settings call).ToValueList(),
                 ModelText = first.File.Text

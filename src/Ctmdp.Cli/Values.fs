@@ -17,6 +17,28 @@ let private settings (job: Job) (late: bool) : SolveOptions =
         Late = late
     )
 
+/// The files for an optimum under limits. Without a scheduler that meets them, the report shows the safest one.
+let private underLimits (job: Job) (optimum: Solution) : Output =
+    let report (shown: Scheduler) =
+        let exact = settings job false
+        let worth = Solver.Evaluate(job.Problem, shown, exact, job.Options)
+
+        Saving.report
+            job
+            { Saving.findings shown worth with
+                Optimum = Some optimum
+                Checks = Solver.Check(job.Problem, shown, exact, job.Options) }
+
+    let saved, shown =
+        match optimum.Scheduler with
+        | null ->
+            let firstBroken = optimum.Checks |> Seq.tryFindIndex (fun check -> check.Met = Met.No)
+            let unsaved (path: string) = Output.line "not saved" $"there is no scheduler for {path}"
+            job.Call.Find "out" |> Output.optional unsaved, nonNull optimum.BestAlone[defaultArg firstBroken 0].Scheduler
+        | found -> Saving.scheduler job found, found
+
+    saved + (if job.ReportPath.IsSome then report shown else Output.empty)
+
 let solve (job: Job) : Output =
     job.CheckFiles()
 
@@ -30,10 +52,13 @@ let solve (job: Job) : Output =
         job.Heading
         + Output.words "schedulers" (if late then "late" else "early")
         + Answers.solved job.Query found
+        + (Seq.tryExactlyOne found.Parts |> Output.optional Constraints.ofOptimum)
         + Answers.information found.Parts
         + job.Seconds
 
-    if job.Call.Has "out" || job.ReportPath.IsSome then
+    if job.Limited.IsSome then
+        output + underLimits job found.Parts[0]
+    elif job.Call.Has "out" || job.ReportPath.IsSome then
         // Only an early scheduler can be saved and simulated, so it stands in for a late one, with its own value.
         let early = if late then optimum false else found
         let scheduler = nonNull early.Parts[0].Scheduler
@@ -84,6 +109,24 @@ let private bySimulation (job: Job) (scheduler: Scheduler) : IValue seq * Output
     let estimate = Progress.show "Evaluating" simulate
     Seq.cast<IValue> estimate.Parts, Answers.estimated job.Query job.Confidence estimate + Output.seed job.Seed
 
+/// A width is in the units of the first part, so a limit gets as many runs as that did, and at least the usual ones.
+let private check (job: Job) (scheduler: Scheduler) (aim: IValue) (problem: Problem) : ValueList<ConstraintCheck> =
+    let simulate (options: RunOptions) (aimRuns: int64) (part: Problem) (seed: Seed) : IValue =
+        let usual () = Estimator.UsualRuns(part, scheduler, seed, job.Options)
+
+        let runs =
+            match job.Call.Runs "runs" with
+            | Some given -> given
+            | None when job.Call.Has "width" -> max aimRuns (usual ())
+            | None -> usual ()
+
+        Estimator.ByRuns(part, scheduler, runs, seed, job.Confidence, options)
+
+    Progress.show "Checking the limits" (fun report ->
+        match aim with
+        | :? Estimate as estimate -> Ctmdp.Constraints.Each(problem, job.Seed, simulate (job.Watched report) estimate.Runs)
+        | _ -> Solver.Check(problem, scheduler, settings job false, job.Watched report))
+
 let evaluate (job: Job) : Output =
     job.Call.Excludes("runs", [ "width" ])
     job.Call.Excludes("exact", [ "runs"; "width"; "mpi" ])
@@ -96,13 +139,18 @@ let evaluate (job: Job) : Output =
         else
             bySimulation job scheduler
 
+    let checks =
+        [ for problem in Option.toList job.Limited do
+              yield! check job scheduler (Seq.head parts) problem ]
+
     let summary =
         job.Heading
         + Output.line "scheduler" (Schedulers.label scheduler)
         + output
+        + Constraints.output checks
         + job.Seconds
 
     if job.ReportPath.IsSome then
-        summary + Saving.report job (Saving.findings scheduler (Seq.head parts))
+        summary + Saving.report job { Saving.findings scheduler (Seq.head parts) with Checks = checks }
     else
         summary

@@ -7,6 +7,9 @@ public static partial class Figures
 {
     private const int MostSweepLines = 6;
 
+    /// <summary>Crosses stand this share of the plot above the axis, which is below every value.</summary>
+    private const double CrossHeight = 0.02;
+
     private static readonly MarkerType[] SweepMarkers =
     [
         MarkerType.Circle,
@@ -21,9 +24,21 @@ public static partial class Figures
     /// </summary>
     /// <param name="sweep">The sweep.</param>
     /// <param name="values">A value for each of its points, in their order.</param>
-    public static Figure Sweep(Sweep sweep, IEnumerable<IValue> values)
+    public static Figure Sweep(Sweep sweep, IEnumerable<IValue> values) =>
+        Sweep(sweep, values, sweep.Points.Select(_ => Met.Yes));
+
+    /// <summary>
+    /// The same for a property with limits: a trade-off curve. A point whose limits are not met is a cross on the axis,
+    /// and one that is too close to tell has a ring.
+    /// </summary>
+    /// <param name="sweep">The sweep.</param>
+    /// <param name="values">A value for each of its points, in their order.</param>
+    /// <param name="limitsMet">For each point, whether all its limits are met.</param>
+    public static Figure Sweep(Sweep sweep, IEnumerable<IValue> values, IEnumerable<Met> limitsMet)
     {
         var found = values.ToList();
+        var verdicts = limitsMet.ToList();
+        Require.That(verdicts.Count == sweep.Points.Count, "Each point of the sweep needs a verdict on its limits.");
         Require.That(sweep.Names.Count > 0, "The sweep has no constant to draw against.");
         Require.That(
             found.Count == sweep.Points.Count,
@@ -31,9 +46,14 @@ public static partial class Figures
         );
         var across = sweep.Names.Index().MaxBy(name => sweep.Points.DistinctBy(point => point[name.Index]).Count());
         var lines = sweep
-            .Points.Zip(found)
-            .GroupBy(pair => Others(pair.First), pair => new Mark(pair.First[across.Index].Value, pair.Second));
-        var ends = found.SelectMany(value => new[] { value.Lower, value.Value, value.Upper });
+            .Points.Zip(found, verdicts)
+            .GroupBy(
+                pair => Others(pair.First),
+                pair => new Mark(pair.First[across.Index].Value, pair.Second, pair.Third)
+            );
+        var ends = found
+            .Where((_, point) => verdicts[point] != Met.No)
+            .SelectMany(value => new[] { value.Lower, value.Value, value.Upper });
         var shown = Padded(ends);
         return Figure.Grid(2, lines.Chunk(MostSweepLines).Select(panel => SweepPanel(across.Item, panel, shown)));
 
@@ -60,7 +80,7 @@ public static partial class Figures
         plot.Legends.Add(Plots.LegendBeside());
         foreach (var (index, line) in lines.Index())
         {
-            var marks = line.Where(mark => double.IsFinite(mark.Found.Value)).ToList();
+            var marks = line.Where(mark => mark.Met != Met.No && double.IsFinite(mark.Found.Value)).ToList();
             var bars = new LineSeries { Color = Plots.Palette[index], StrokeThickness = 1 };
             bars.Points.AddRange(marks.SelectMany(mark => mark.Bar(shown)));
             plot.Series.Add(bars);
@@ -76,10 +96,42 @@ public static partial class Figures
             plot.Series.Add(curve);
         }
 
+        var all = lines.SelectMany(line => line).ToLookup(mark => mark.Met);
+        var nearAxis = shown.Lower + (CrossHeight * shown.Width);
+        AddSigns(
+            plot,
+            "limits not met",
+            MarkerType.Cross,
+            all[Met.No].Select(mark => new DataPoint(mark.At, nearAxis))
+        );
+        AddSigns(
+            plot,
+            "too close to tell",
+            MarkerType.Circle,
+            all[Met.Unsure].Select(mark => new DataPoint(mark.At, mark.Found.Value))
+        );
         return Plots.Render(plot, width: 640, height: 380);
     }
 
-    private readonly record struct Mark(double At, IValue Found)
+    private static void AddSigns(PlotModel plot, string title, MarkerType marker, IEnumerable<DataPoint> places)
+    {
+        var signs = new LineSeries
+        {
+            Title = title,
+            LineStyle = LineStyle.None,
+            MarkerType = marker,
+            MarkerSize = 6,
+            MarkerFill = OxyColors.Transparent,
+            MarkerStroke = OxyColors.Black,
+        };
+        signs.Points.AddRange(places.Where(place => double.IsFinite(place.Y)));
+        if (signs.Points.Count > 0)
+        {
+            plot.Series.Add(signs);
+        }
+    }
+
+    private readonly record struct Mark(double At, IValue Found, Met Met)
     {
         /// <summary>The interval, and a break in the line. An end that is infinite runs to the edge.</summary>
         public DataPoint[] Bar(Interval shown) =>

@@ -18,6 +18,9 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     /// <summary>The optimum, if it is known.</summary>
     public IValue? Optimum { get; init; }
 
+    /// <summary>How it stands to the problem's constraints, if that is known already. Otherwise they are checked.</summary>
+    public ValueList<ConstraintCheck> Checks { get; init; } = [];
+
     /// <summary>How it was learned, if it was.</summary>
     public ValueList<CurvePoint> Curve { get; init; } = [];
 
@@ -46,6 +49,7 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
         string[] parts =
         [
             Html.Tag("code", Problem.ToString()),
+            new LimitSection(this, options).ToHtml(),
             new ValueSection(this, options).ToHtml(),
             CurveSection(),
             choices,
@@ -63,7 +67,9 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
         }
 
         const string Text = "The mean of each step's own runs, while the learner was still exploring.";
-        (string, double)[] levels = Optimum is null ? [] : [(ValueSection.NameOf(Optimum), Optimum.Value)];
+        (string, double)[] levels = Optimum is null or { Value: double.NaN }
+            ? []
+            : [(ValueSection.NameOf(Optimum), Optimum.Value)];
         var figure = Figures.LearningCurves("", [("learner", Curve)], levels);
         return Html.Section("Learning curve", Text) + figure.Svg;
     }

@@ -35,6 +35,21 @@ internal sealed class Rivals(Report report, RunOptions options)
             : Estimator.ByRuns(Problem, report.Scheduler, OwnRuns, report.Seed, options: options);
     }
 
+    /// <summary>The checks of the report's own scheduler, for this share of any time that is left.</summary>
+    public ValueList<ConstraintCheck> Checks(double share)
+    {
+        if (report.Checks.Count > 0)
+        {
+            return report.Checks;
+        }
+
+        return Constraints.Each(Problem, report.Seed, (part, seed) =>
+            new Rivals(report with { Problem = part, Seed = seed, Value = null }, options).Own(
+                share / Problem.Constraints.Count
+            )
+        );
+    }
+
     public Estimate Alone(Scheduler scheduler, IValue own, double share) =>
         IsEndless
             ? Sized(scheduler, RunsFor(own), ConfidenceOf(own), share)

@@ -117,6 +117,11 @@ internal sealed class ValueSection(Report report, RunOptions options)
             text += Problem.Direction == Direction.Maximise ? "Higher is better." : "Lower is better.";
         }
 
+        if (Problem.Constraints.Count > 0)
+        {
+            text += " The rules and simple schedulers below are not held to the limits.";
+        }
+
         if (Actions.Count > MostConstants)
         {
             text += Invariant($" The first {MostConstants} of {Actions.Count} constant schedulers are shown.");
@@ -138,7 +143,7 @@ internal sealed class ValueSection(Report report, RunOptions options)
     private IEnumerable<Row> Rows(IValue own)
     {
         yield return new Row("this scheduler", own);
-        if (report.Optimum is { } optimum)
+        if (report.Optimum is { Value: not double.NaN } optimum)
         {
             yield return new Row(NameOf(optimum), optimum);
         }

@@ -47,6 +47,12 @@ module Objectives =
     /// The share of the time, in the long run, for which the condition holds.
     let shareOfTime (condition: Expr) : Objective = Objective.ShareOfTime condition
 
+    /// The objective's mean must be no higher than the limit.
+    let atMost (limit: float) (objective: Objective) : Constraint = Constraint.AtMost(objective, limit)
+
+    /// The objective's mean must be no lower than the limit.
+    let atLeast (limit: float) (objective: Objective) : Constraint = Constraint.AtLeast(objective, limit)
+
 [<RequireQualifiedAccess>]
 module Reward =
     let inline perTime (name: string) (amount: ^Amount) : Reward = Reward(name, expr amount)
@@ -61,3 +67,6 @@ module Reward =
 module Problem =
     let maximise (objective: Objective) (system: #ControlledSystem) : Problem = Problem.Maximise(system, objective)
     let minimise (objective: Objective) (system: #ControlledSystem) : Problem = Problem.Minimise(system, objective)
+
+    /// The same problem among the schedulers that also meet these constraints.
+    let subjectTo (constraints: Constraint seq) (problem: Problem) : Problem = problem.SubjectTo constraints

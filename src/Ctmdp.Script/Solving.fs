@@ -41,5 +41,28 @@ module Solve =
     let value (scheduler: #Scheduler) (problem: Problem) : Solution =
         valueWith Settings.defaults defaults scheduler problem
 
-    /// The optimal scheduler, which only an early optimum has.
+    let checksWith (settings: Settings) (exact: SolveSettings) (scheduler: #Scheduler) (problem: Problem) : ConstraintCheck list =
+        List.ofSeq (Solver.Check(problem, scheduler, options exact, Settings.options settings))
+
+    /// How one scheduler stands to each of the problem's constraints.
+    let checks (scheduler: #Scheduler) (problem: Problem) : ConstraintCheck list =
+        checksWith Settings.defaults defaults scheduler problem
+
+    /// What else to know of an optimum under constraints, such as why there is none.
+    let remark (solution: Solution) : string option = Option.ofObj solution.Remark
+
+    /// The optimal scheduler, which only an early optimum has, and only if its limits can be met.
     let scheduler (solution: Solution) : TableScheduler option = Option.ofObj solution.Scheduler
+
+/// Checks of a problem's constraints by simulation.
+[<RequireQualifiedAccess>]
+module Limit =
+    let checksWith (settings: Settings) (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (problem: Problem) : ConstraintCheck list =
+        let measure (part: Problem) (own: Seed) : IValue =
+            Estimate.ofSchedulerWith settings scheduler effort own part
+
+        List.ofSeq (Constraints.Each(problem, seed, measure))
+
+    /// How one scheduler stands to each constraint, by 95% intervals from runs of its own.
+    let checks (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (problem: Problem) : ConstraintCheck list =
+        checksWith Settings.defaults scheduler effort seed problem

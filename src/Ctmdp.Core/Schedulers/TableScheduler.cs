@@ -53,9 +53,10 @@ public sealed record TableScheduler : StandaloneScheduler
     )
         : this(
             new Signature(variables, actions),
-            entries.Select(entry =>
-                new TableEntry(entry.State, [.. entry.Pieces.Select(piece => new TablePiece(piece.From, [piece.Action]))])
-            )
+            entries.Select(entry => new TableEntry(
+                entry.State,
+                [.. entry.Pieces.Select(piece => new TablePiece(piece.From, [piece.Action]))]
+            ))
         ) { }
 
     /// <summary>The number of listed states.</summary>
@@ -200,7 +201,10 @@ public sealed record TableScheduler : StandaloneScheduler
     {
         var state = new double[Variables.Count];
         index.Read(entry, state);
-        return new(state, [.. PiecesOf(entry).Select(piece => new TablePiece(starts[piece], OptionsAt(piece), ShareOf(piece)))]);
+        return new(
+            state,
+            [.. PiecesOf(entry).Select(piece => new TablePiece(starts[piece], OptionsAt(piece), ShareOf(piece)))]
+        );
     }
 
     private IEnumerable<int> PiecesOf(int entry) =>

@@ -132,7 +132,9 @@ internal static class SchedulerWriter
         var (state, pieces) = entry;
         var times = List(pieces.Select(piece => piece.From));
         var decisions = Bracketed(pieces.Select(piece => DecisionText(piece.Options)));
-        string[] odds = Array.Exists(pieces, piece => piece.Share < 1) ? [List(pieces.Select(piece => piece.Share))] : [];
+        string[] odds = Array.Exists(pieces, piece => piece.Share < 1)
+            ? [List(pieces.Select(piece => piece.Share))]
+            : [];
         return Bracketed([List(state), times, decisions, .. odds]);
 
         string DecisionText(int[] options) =>

@@ -20,16 +20,6 @@ public static class Constraints
         RunOptions? options = null
     ) => Each(problem, seed, (part, own) => Estimator.ByRuns(part, scheduler, runs, own, confidence, options));
 
-    /// <summary>A check of each constraint, in their order, with an interval that is no wider than this.</summary>
-    public static ValueList<ConstraintCheck> CheckByWidth(
-        Problem problem,
-        Scheduler scheduler,
-        double width,
-        Seed seed,
-        double confidence = 0.95,
-        RunOptions? options = null
-    ) => Each(problem, seed, (part, own) => Estimator.ByWidth(part, scheduler, width, own, confidence, options));
-
     /// <summary>Yes if all are met, no if any is not, and otherwise unsure.</summary>
     public static Met Overall(IEnumerable<ConstraintCheck> checks)
     {
@@ -42,10 +32,11 @@ public static class Constraints
         return verdicts.Contains(Met.Unsure) ? Met.Unsure : Met.Yes;
     }
 
-    /// <summary>Checks each constraint by a function from its own problem and seed to a value.</summary>
-    internal static ValueList<ConstraintCheck> Each(Problem problem, Seed seed, Func<Problem, Seed, IValue> measure)
+    /// <summary>Checks each constraint by your own function from its problem and a fresh seed to a value.</summary>
+    public static ValueList<ConstraintCheck> Each(Problem problem, Seed seed, Func<Problem, Seed, IValue> measure)
     {
         ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(measure);
         return [.. problem.Constraints.Select(Checked)];
 
         ConstraintCheck Checked(Constraint constraint, int index)

@@ -55,7 +55,10 @@ internal sealed class Blender(Problem problem, Effort effort)
             return null;
         }
 
-        var target = Simplex.Cheapest(tangents.ConvertAll(each => each!.Cost), tangents.ConvertAll(each => each!.Excesses));
+        var target = Simplex.Cheapest(
+            tangents.ConvertAll(each => each!.Cost),
+            tangents.ConvertAll(each => each!.Excesses)
+        );
         var fine = Fine * target.Prices.Sum();
         for (var halvings = 0; halvings < MostHalvings; halvings++)
         {
@@ -97,7 +100,10 @@ internal sealed class Blender(Problem problem, Effort effort)
             .SelectMany(pair => pair.First.Entries, (pair, entry) => (Entry: entry, Weight: pair.Second))
             .GroupBy(part => part.Entry.Variables.ToValueList())
             .Select(same => TableEntry.Mixed([.. same]));
-        var blend = TableScheduler.For(problem.System, entries) with { Extends = tables.Exists(table => table.Extends) };
+        var blend = TableScheduler.For(problem.System, entries) with
+        {
+            Extends = tables.Exists(table => table.Extends),
+        };
         var candidate = Candidate.Of(problem, blend, effort);
         Consider(candidate);
         var outcome = candidate.Outcome;

@@ -45,14 +45,18 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
             return Optimum(mixture, search);
         }
 
-        var goodEnough = Math.Max(search.LeastCost + search.AllowedGap(mixture.Cost), (2 * mixture.Cost) - search.LeastCost);
+        var goodEnough = Math.Max(
+            search.LeastCost + search.AllowedGap(mixture.Cost),
+            (2 * mixture.Cost) - search.LeastCost
+        );
         if (TableFor(search, sum.Tracked, goodEnough) is not var (table, outcome))
         {
-            const string Missing = "No scheduler without memory was found that meets the limits, so there is none to save.";
+            const string Missing =
+                "No scheduler without memory was found that meets the limits, so there is none to save.";
             return Remarking(Optimum(mixture, search), Missing);
         }
 
-        var isOptimal = outcome.Cost <= goodEnough;
+        var isOptimal = outcome.Cost <= goodEnough && (outcome.Met == Met.Yes || mixture.Met != Met.Yes);
         var optimum = isOptimal ? Optimum(outcome, search) : Remarking(Optimum(mixture, search), Shortfall(outcome));
         return optimum with { Scheduler = table, SchedulerValue = outcome.Aim, Checks = outcome.Checks };
     }
@@ -66,7 +70,10 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
         Candidate WithoutMemory(Candidate candidate) =>
             hasVerdicts
                 ? Candidate.Of(problem, tracked.Forgetting(candidate.Scheduler), effort)
-                : candidate with { Outcome = candidate.Outcome with { Problem = problem } };
+                : candidate with
+                {
+                    Outcome = candidate.Outcome with { Problem = problem },
+                };
     }
 
     /// <summary>The interval from the search's bound to an outcome that is reached.</summary>
@@ -83,7 +90,9 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
         var isMet = reached.Met == Met.Yes;
         var caveats = reached.Values.Select(value => value.Caveat).Prepend(search.Caveat);
         var caveat = isMet ? caveats.FirstOrDefault(each => each is not null) : TooClose;
-        var ends = new Enclosure(lower, upper, reached.Aim.Value, 0, CanCancel: false, Log: null).ClampedFor(problem.Objective);
+        var ends = new Enclosure(lower, upper, reached.Aim.Value, 0, CanCancel: false, Log: null).ClampedFor(
+            problem.Objective
+        );
         var allowed = problem.Objective.IsProbability ? settings.Precision : search.AllowedGap(reached.Cost);
         return new(ends.Value, ends.Lower, ends.Upper, caveat, search.States)
         {
@@ -98,7 +107,10 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
         + Invariant($"cannot it is only a bound: the best that was found has the value {saved.Aim.Value:G9}.");
 
     private static Solution Remarking(Solution solution, string remark) =>
-        solution with { Remark = $"{solution.Remark} {remark}".TrimStart() };
+        solution with
+        {
+            Remark = $"{solution.Remark} {remark}".TrimStart(),
+        };
 
     private static Solution OutOfReach(ValueList<ConstraintCheck> alone)
     {
@@ -117,12 +129,18 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
     private Solution Conflict(Outcome compromise, PriceSearch search)
     {
         var scope = problem.Objective.Kind == ObjectiveKind.Total ? " that is sure to reach the goal" : "";
-        var remark = $"No limit is out of reach alone, but no scheduler{scope} meets them all. The values shown are of a compromise.";
+        var remark =
+            $"No limit is out of reach alone, but no scheduler{scope} meets them all. The values shown are of a compromise.";
         return None(search.Caveat, search.States, compromise.Checks, remark);
     }
 
     private static Solution None(string? caveat, int states, ValueList<ConstraintCheck> checks, string remark) =>
-        new(double.NaN, double.NaN, double.NaN, caveat, states) { Feasible = Met.No, Checks = checks, Remark = remark };
+        new(double.NaN, double.NaN, double.NaN, caveat, states)
+        {
+            Feasible = Met.No,
+            Checks = checks,
+            Remark = remark,
+        };
 
     private void CheckSolvable(WeightedSum sum)
     {
@@ -135,13 +153,17 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
         var totals = Parts.Where(part => part.Objective.Kind == ObjectiveKind.Total).ToList();
         if (totals.Exists(part => part.Sign > 0 && double.IsInfinity(Best(part).Value)))
         {
-            throw SumRules.Refusal("a reward until a goal that should be high, where a scheduler can keep from the goal");
+            throw SumRules.Refusal(
+                "a reward until a goal that should be high, where a scheduler can keep from the goal"
+            );
         }
 
         var hasPaths = Parts.Any(part => part.Objective.IsProbability);
         if (totals.Count > 0 && hasPaths && Best(sum.Tracked.VerdictAfter(sum.AllGoalsReached)).Upper > 0)
         {
-            throw SumRules.Refusal("a reward until a goal, beside a path formula that can still be decided after that goal");
+            throw SumRules.Refusal(
+                "a reward until a goal, beside a path formula that can still be decided after that goal"
+            );
         }
 
         Solution Best(Problem part) => effort.Optimum(part, settings.Precision);

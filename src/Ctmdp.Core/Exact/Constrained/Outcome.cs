@@ -35,7 +35,11 @@ internal sealed record Outcome(Problem Problem, ValueList<Solution> Values)
 
             // Rounding must not move a mean off a value that all have, such as a probability of exactly 1.
             double Of(Func<Solution, double> read) =>
-                Math.Clamp(own.Zip(drawn, (value, pair) => pair.Second * read(value)).Sum(), own.Min(read), own.Max(read));
+                Math.Clamp(
+                    own.Zip(drawn, (value, pair) => pair.Second * read(value)).Sum(),
+                    own.Min(read),
+                    own.Max(read)
+                );
         }
     }
 

@@ -25,7 +25,9 @@ internal sealed class PriceSearch
     {
         var tracked = sum.Tracked;
         var constraints = original.Constraints.Select(each => each.For(tracked.Translated(each.Objective)));
-        problem = new Problem(tracked.Model, tracked.Translated(original.Objective), original.Direction).SubjectTo(constraints);
+        problem = new Problem(tracked.Model, tracked.Translated(original.Objective), original.Direction).SubjectTo(
+            constraints
+        );
         this.sum = sum;
         this.effort = effort with { Settings = effort.Settings with { WantsScheduler = true } };
     }
@@ -120,7 +122,8 @@ internal sealed class PriceSearch
         candidates.Add(candidate);
         States = Math.Max(States, found.States);
         var least = found.Lower + constant - Weighted(weights, [0, .. problem.Constraints.Select(each => each.Limit)]);
-        var rounding = weights.Length * Track.UnitRoundoff * (Math.Abs(found.Lower) + Math.Abs(constant) + Math.Abs(least));
+        var rounding =
+            weights.Length * Track.UnitRoundoff * (Math.Abs(found.Lower) + Math.Abs(constant) + Math.Abs(least));
         Learn(aimWeight, least - rounding, found.Caveat);
         return least;
     }
@@ -139,7 +142,10 @@ internal sealed class PriceSearch
 
     /// <summary>The weight of each objective's own value, from prices that are in the limits' scales.</summary>
     private double[] Weights(double aimWeight, double[] prices) =>
-        [-problem.Sign * aimWeight, .. problem.Constraints.Zip(prices, (each, price) => -each.Sign * price / Outcome.Scale(each))];
+        [
+            -problem.Sign * aimWeight,
+            .. problem.Constraints.Zip(prices, (each, price) => -each.Sign * price / Outcome.Scale(each)),
+        ];
 
     private double Priced(Outcome outcome, double aimWeight, double[] prices)
     {

@@ -64,7 +64,9 @@ internal static class SumRules
             var final = part.Kind == ObjectiveKind.Instant ? part.RewardRate : part.EndReward;
             if (final.ReadsControls || Expr.PostOrder([final]).Exists(node => node.Op == Op.Action))
             {
-                throw Refusal($"a reward that reads the decision at one moment before the last deadline, as in [ {part} ]");
+                throw Refusal(
+                    $"a reward that reads the decision at one moment before the last deadline, as in [ {part} ]"
+                );
             }
         }
     }

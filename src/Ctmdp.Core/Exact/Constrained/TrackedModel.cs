@@ -26,7 +26,9 @@ internal sealed class TrackedModel
         var goesOn = objectives.All(HasVerdict) ? Expr.Join(Op.Or, objectives.Select(IsOpen)) : Expr.True;
         var transitions = original.Transitions.Select((transition, index) => Tracking(transition, index).When(goesOn));
         Model = Rebuilt(original, verdicts.Values, transitions);
-        newNames = original.Transitions.Zip(Model.Transitions).ToLookup(pair => pair.First.Name, pair => pair.Second.Name);
+        newNames = original
+            .Transitions.Zip(Model.Transitions)
+            .ToLookup(pair => pair.First.Name, pair => pair.Second.Name);
     }
 
     public Model Model { get; }
