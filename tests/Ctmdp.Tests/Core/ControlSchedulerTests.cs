@@ -101,7 +101,7 @@ public class ControlSchedulerTests
     [Fact]
     public void ATableIsMatchedByNamesInAnyOrder()
     {
-        var table = TableScheduler.For(Shop, [([1, 0], [(0, [0, 2]), (5, [1, 0])])]);
+        var table = TableScheduler.For(Shop, [new([1, 0], [new(0, [0, 2]), new(5, [1, 0])])]);
         Assert.Equal([1, 0, 0, 0, 1, 0], Odds(table, 1, time: 4));
         Assert.Equal([0, 1, 1, 0, 0, 0], Odds(table, 1, time: 5));
         Assert.Equal(table, SchedulerFile.Parse(SchedulerFile.Print(table)));
@@ -137,7 +137,7 @@ public class ControlSchedulerTests
     [Fact]
     public void WhatVersionOneCanHoldIsWrittenAsBefore()
     {
-        var table = TableScheduler.For(new Model([Stock], ["a", "b"], []), [([1], [(0, [0]), (2.5, [1])])]);
+        var table = TableScheduler.For(new Model([Stock], ["a", "b"], []), [new([1], [new(0, [0]), new(2.5, [1])])]);
         const string Expected = """
             {
               "format": "ctmdp-scheduler",

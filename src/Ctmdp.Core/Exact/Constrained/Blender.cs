@@ -10,7 +10,7 @@ internal sealed class Blender(Problem problem, Effort effort)
     private const int MostSteps = 40;
     private const int MostHalvings = 12;
 
-    /// <summary>A slope is taken over this share of a table's odds, or over its square if that is more.</summary>
+    /// <summary>A slope is taken over this share of a table's odds, where odds below it count as this much.</summary>
     private const double Nudge = 1e-3;
 
     /// <summary>A step must gain more than passing a limit could: this many times its price.</summary>
@@ -49,16 +49,18 @@ internal sealed class Blender(Problem problem, Effort effort)
     /// <summary>Better odds, or null if there are none nearby.</summary>
     private Point? Improved(Point at)
     {
-        var tangents = Enumerable.Range(0, tables.Count).Select(table => Tangent(at, table)).ToList();
-        if (tables.Count == 1 || tangents.Contains(null))
+        var tangents = Enumerable.Range(0, tables.Count).Select(table => Tangent(at, table)).OfType<Point>().ToList();
+        if (tables.Count == 1 || tangents.Count < tables.Count)
         {
             return null;
         }
 
-        var target = Simplex.Cheapest(
-            tangents.ConvertAll(each => each!.Cost),
-            tangents.ConvertAll(each => each!.Excesses)
+        // The slopes are not exact, so the plane through the tangents is moved to pass through the present point.
+        var misses = at.Excesses.Select(
+            (own, limit) => own - tangents.Zip(at.Odds, (each, odds) => odds * each.Excesses[limit]).Sum()
         );
+        var excesses = tangents.ConvertAll(each => each.Excesses.Zip(misses, (own, miss) => own + miss).ToArray());
+        var target = Simplex.Cheapest(tangents.ConvertAll(each => each.Cost), excesses);
         var fine = Fine * target.Prices.Sum();
         for (var halvings = 0; halvings < MostHalvings; halvings++)
         {
