@@ -17,6 +17,7 @@ type Flag =
     | [<Unique; CustomCommandLine "--evaluation-runs">] EvaluationRuns of n: string
     | [<Unique; CustomCommandLine "--time-limit">] TimeLimit of seconds: string
     | [<Unique>] Width of w: string
+    | [<Unique>] Relative of r: string
     | Exact
     | Late
     | [<Unique>] Precision of e: string
@@ -53,6 +54,7 @@ type Flag =
             | EvaluationRuns _ -> "the fresh runs behind the reported value (default 100000)"
             | TimeLimit _ -> "the best that fits in this time, evaluation included"
             | Width _ -> "simulate until the whole interval is no wider than this"
+            | Relative _ -> "simulate until half the interval is at most R times the value; serves rare events"
             | Exact -> "solve the equations instead of simulating"
             | Late -> "let the scheduler change its action between transitions"
             | Precision _ -> "the largest error; relative for rewards (default 1e-6)"
@@ -112,12 +114,13 @@ module Commands =
             Subject = "MODEL"
             Summary = "The value of one scheduler"
             Options =
-              [ "scheduler"; "runs"; "width"; "exact"; "precision"; "max-states"; "report" ]
+              [ "scheduler"; "runs"; "width"; "relative"; "exact"; "precision"; "max-states"; "report" ]
               @ reading
               @ [ "confidence"; "mpi" ]
               @ simulating
             Examples =
               [ "sis.ctmdp --scheduler treatment --width 0.002"
+                "overflow.ctmdp --relative 0.1"
                 "sis.ctmdp --scheduler sis.json --exact" ] }
           { Name = "compare"
             Subject = "MODEL"

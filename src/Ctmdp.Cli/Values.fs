@@ -95,19 +95,24 @@ let private usualRuns (job: Job) (scheduler: Scheduler) : int64 =
 
 let private bySimulation (job: Job) (scheduler: Scheduler) : IValue seq * Output =
     if job.Call.Has "precision" || job.Call.Has "max-states" then
-        Text.wrong "--precision and --max-states need --exact. For simulation, give --width."
+        Text.wrong "--precision and --max-states need --exact. For simulation, give --width or --relative."
 
     let simulate (report: Progress.Report) =
-        match job.Call.Number "width" with
-        | Some width -> job.Query.ByWidth(scheduler, width, job.Seed, job.Confidence, job.Watched report)
-        | None ->
+        match job.Call.Number "width", job.Call.Number "relative" with
+        | Some width, _ -> job.Query.ByWidth(scheduler, width, job.Seed, job.Confidence, job.Watched report)
+        | _, Some share -> job.Query.ByRelative(scheduler, share, job.Seed, job.Confidence, job.Watched report)
+        | None, None ->
             let runs =
                 job.Call.Runs "runs" |> Option.defaultWith (fun () -> usualRuns job scheduler)
 
             job.Query.ByRuns(scheduler, runs, job.Seed, job.Confidence, job.Watched report)
 
     let estimate = Progress.show "Evaluating" simulate
-    Seq.cast<IValue> estimate.Parts, Answers.estimated job.Query job.Confidence estimate + Output.seed job.Seed
+
+    Seq.cast<IValue> estimate.Parts,
+    Answers.estimated job.Query job.Confidence estimate
+    + Rare.describe (job.Call.Has "relative") job.Query estimate
+    + Output.seed job.Seed
 
 /// A width is in the units of the first part, so a limit gets as many runs as that did, and at least the usual ones.
 let private check (job: Job) (scheduler: Scheduler) (aim: IValue) (problem: Problem) : ValueList<ConstraintCheck> =
@@ -129,6 +134,7 @@ let private check (job: Job) (scheduler: Scheduler) (aim: IValue) (problem: Prob
 
 let evaluate (job: Job) : Output =
     job.Call.Excludes("runs", [ "width" ])
+    job.Call.Excludes("relative", [ "runs"; "width"; "exact" ])
     job.Call.Excludes("exact", [ "runs"; "width"; "mpi" ])
     job.CheckFiles()
     let scheduler = Schedulers.chosen job

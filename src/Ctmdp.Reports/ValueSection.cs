@@ -86,7 +86,8 @@ internal sealed class ValueSection(Report report, RunOptions options)
 
         var caution = estimate.IsApproximate ? ", approximate" : "";
         var undecided = estimate.Undecided > 0 ? Invariant($", {estimate.Undecided:N0} undecided") : "";
-        return Invariant($"{estimate.Runs:N0} runs{undecided}{caution}");
+        var split = estimate.Method == EstimationMethod.Splitting ? " with splitting" : "";
+        return Invariant($"{estimate.Runs:N0} runs{split}{undecided}{caution}");
     }
 
     private static string Differences(List<Row> rules)

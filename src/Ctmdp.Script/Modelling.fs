@@ -165,3 +165,6 @@ module BlackBox =
         (step: Random -> float -> string -> 'Hidden -> float * 'Hidden)
         : BlackBox =
         createGuarded variables actions (fun _ _ -> true) start observe step
+
+    /// The box with a way to copy a hidden state that can be changed in place, so that its runs can be split.
+    let withCopy (copy: 'Hidden -> 'Hidden) (box: BlackBox) : BlackBox = box.WithCopy(Func<_, _> copy)

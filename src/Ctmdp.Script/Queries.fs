@@ -45,6 +45,7 @@ module Query =
         match effort with
         | Runs runs -> query.ByRuns(scheduler, runs, seed, settings.Confidence, options)
         | Width width -> query.ByWidth(scheduler, width, seed, settings.Confidence, options)
+        | Relative share -> query.ByRelative(scheduler, share, seed, settings.Confidence, options)
 
     /// The answer under one scheduler, with a 95% interval.
     let estimate (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (query: Query) : Answer<Estimate> =

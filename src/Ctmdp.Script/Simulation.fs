@@ -9,6 +9,8 @@ type Effort =
     | Runs of int64
     /// Until the whole interval is no wider than this.
     | Width of float
+    /// Until half the interval is at most this share of the value. Runs are split where an event is rare.
+    | Relative of float
 
 /// Settings for the functions whose names end in `With`. Copy `Settings.defaults` to change some.
 [<NoComparison>]
@@ -147,12 +149,13 @@ module Estimate =
         match effort with
         | Runs runs -> Estimator.ByRuns(problem, scheduler, runs, seed, settings.Confidence, options)
         | Width width -> Estimator.ByWidth(problem, scheduler, width, seed, settings.Confidence, options)
+        | Relative share -> Estimator.ByRelative(problem, scheduler, share, seed, settings.Confidence, options)
 
     /// A scheduler's value, with a 95% interval. Without a deadline it may have none, and `warning` then says why.
     let ofScheduler (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (problem: Problem) : Estimate =
         ofSchedulerWith Settings.defaults scheduler effort seed problem
 
-    /// Why an estimate has no finite value, or is wider than was asked for.
+    /// Why an estimate has no finite value, is wider than was asked for, or has weights that cannot be trusted.
     let warning (estimate: Estimate) : string option = Option.ofObj estimate.Warning
 
     let compareWith

@@ -9,6 +9,16 @@ public sealed record Growth(string Variable, double Rate)
     public override string ToString() => Invariant($"{Variable} by {Rate:G3}");
 }
 
+/// <summary>How the runs behind an estimate were made.</summary>
+public enum EstimationMethod
+{
+    /// <summary>Independent runs, each with the weight 1.</summary>
+    Plain,
+
+    /// <summary>Weighted runs, which split as they come nearer to a rare event.</summary>
+    Splitting,
+}
+
 /// <summary>A scheduler's value as simulation finds it, with a confidence interval whose ends are included.</summary>
 public sealed record Estimate : IValue
 {
@@ -57,6 +67,18 @@ public sealed record Estimate : IValue
     /// <summary>The number of runs behind the value.</summary>
     public long Runs { get; }
 
+    /// <summary>How the runs were made. Only <see cref="Estimator.ByRelative"/> may split them.</summary>
+    public EstimationMethod Method { get; internal init; }
+
+    /// <summary>With splitting, the independent groups that the runs were made in; otherwise 0.</summary>
+    public long Replications { get; internal init; }
+
+    /// <summary>
+    /// With splitting, the square of the replications' sum over the sum of their squares: about how many of them
+    /// carry the value. Otherwise 0.
+    /// </summary>
+    public double EffectiveReplications { get; internal init; }
+
     /// <summary>The number of transitions that fired in those runs.</summary>
     public long Events { get; }
 
@@ -91,7 +113,7 @@ public sealed record Estimate : IValue
     /// </summary>
     public bool IsUnsettled { get; internal init; }
 
-    /// <summary>Why there is no finite value, or why the interval is wider than was asked for; or null.</summary>
+    /// <summary>Why there is no finite value, or why the interval is too wide or in doubt; or null.</summary>
     public string? Warning { get; internal init; }
 
     /// <inheritdoc/>

@@ -117,6 +117,26 @@ public static class Estimator
         }
     }
 
+    /// <summary>
+    /// An estimate with half its interval at most this share of its value. A rare probability is found by splitting
+    /// where that is cheaper than plain runs. If the share is out of reach, as for a value of 0, the estimate says so
+    /// in its <see cref="Estimate.Warning"/>.
+    /// </summary>
+    public static Estimate ByRelative(
+        Problem problem,
+        Scheduler scheduler,
+        double relative,
+        Seed seed,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(scheduler);
+        var aim = new Rare.Aim(relative, confidence);
+        return new Rare.RelativeSearch(new Sampler(problem, options ?? new()), scheduler, aim, seed).Run();
+    }
+
     internal static Estimate ByRuns(Sampler sampler, Scheduler scheduler, long runs, Seed seed, double confidence) =>
         Evidence.Gather(sampler, scheduler, runs, seed, showsProgress: true).ToEstimate(1 - confidence, confidence);
 

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Ctmdp;
 
 /// <summary>What a black box does next.</summary>
@@ -49,6 +47,21 @@ public abstract record BlackBox : ControlledSystem
         };
     }
 
+    /// <summary>
+    /// The same box, with a way to copy its hidden state, so that a run can be split in search of a rare event. It is
+    /// needed only if the state can be changed in place. A copy must share nothing that a step changes.
+    /// </summary>
+    public BlackBox WithCopy<THidden>(Func<THidden, THidden> copy)
+    {
+        ArgumentNullException.ThrowIfNull(copy);
+        var typed = this as Typed<THidden>;
+        Require.That(
+            typed is not null,
+            $"The copy function takes {typeof(THidden)}, which is not the type of the box's hidden state."
+        );
+        return typed with { Copy = copy };
+    }
+
     /// <inheritdoc/>
     public sealed override string ToString() => $"black box that reports {VariableNames}, with the actions {Actions}";
 
@@ -86,7 +99,9 @@ public abstract record BlackBox : ControlledSystem
 
         public required Func<THidden, string, bool>? IsEnabled { get; init; }
 
-        internal override bool CanFork => !RuntimeHelpers.IsReferenceOrContainsReferences<THidden>();
+        public Func<THidden, THidden>? Copy { get; init; }
+
+        internal override bool CanFork => Copy is not null || Immutability.Holds(typeof(THidden));
 
         internal override IRun Begin(Random random) => new TypedRun<THidden>(this, Start(random), random);
     }
@@ -108,6 +123,6 @@ public abstract record BlackBox : ControlledSystem
 
         public void Commit() => hidden = drawn.Next;
 
-        public IRun Fork(Random other) => new TypedRun<THidden>(box, hidden, other);
+        public IRun Fork(Random other) => new TypedRun<THidden>(box, box.Copy is { } copy ? copy(hidden) : hidden, other);
     }
 }

@@ -81,6 +81,8 @@ internal sealed class ModelWalker(Timetable timetable, ModelRules rules, Formula
         return Rules.CheckTotal(WeightedChoice.Total(rates), State);
     }
 
+    protected override double[] RacingRates() => rates;
+
     protected override int WinnerAt(double point) => WeightedChoice.At(rates, point);
 
     protected override void Fire(int transition) => Rules.Fire(transition, State);

@@ -2,6 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ctmdp;
 
+/// <summary>The rate of each transition in a race, their total, and whether they are weights that take no time.</summary>
+internal readonly record struct OpenRace(double[] Rates, double Total, bool IsInstant);
+
 /// <summary>
 /// How time passes in a model: its transitions race until the next appointment. A race has no memory, so it starts
 /// afresh after each pause. Those who derive from this say how the rates are found.
@@ -25,6 +28,9 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
     /// <summary>Whether the race whose total was found last takes no time.</summary>
     protected bool IsInstant { get; set; }
 
+    /// <summary>When a race is broken off: at the next appointment, or else at the horizon.</summary>
+    public double RaceEnd => Math.Min(Due.Time, timetable.Horizon);
+
     private Appointment Due => timetable.Appointments[nextAppointment];
 
     public sealed override void Start(Seed seed, long run)
@@ -41,6 +47,55 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
         var racing = (RacingWalker)other;
         nextAppointment = racing.nextAppointment;
         lookAhead = racing.lookAhead;
+    }
+
+    /// <summary>
+    /// In place of <see cref="Wait"/>: the race that starts now, for a caller who picks its end with <see
+    /// cref="EndRace"/> or <see cref="KeepAppointment"/>. False if an appointment is due, or rates change with time.
+    /// </summary>
+    public bool TryOpenRace(double time, out OpenRace race)
+    {
+        Crawls = false;
+        TakeDecision();
+        if ((time == Due.Time || timetable.Thins) && !IsUrgent())
+        {
+            race = default;
+            return false;
+        }
+
+        var total = TotalAt(time);
+        race = new(RacingRates(), total, IsInstant);
+        return true;
+    }
+
+    /// <summary>Lets a transition win the open race after a delay.</summary>
+    public void EndRace(double time, double delay, int transition)
+    {
+        EndWith(WaitEnd.Race, transition);
+        Pass(delay, Math.Min(time + delay, RaceEnd));
+    }
+
+    /// <summary>Waits for the next appointment, which is for ever if none is left.</summary>
+    public void KeepAppointment(double time)
+    {
+        var (due, transition) = Due;
+        Pass(due - time, due);
+        End = WaitEnd.Pause;
+        if (double.IsInfinity(due))
+        {
+            return;
+        }
+
+        nextAppointment++;
+        Time = due;
+        if (transition == Appointment.Decision)
+        {
+            End = WaitEnd.Decision;
+        }
+        else if (rules.CanFire(transition, State))
+        {
+            EndWith(WaitEnd.Timed, transition);
+        }
     }
 
     public sealed override void FindAllowed(int choice, Span<bool> allowed)
@@ -100,6 +155,9 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
     /// <summary>Finds and checks the rates at a time, and returns the total of those that race.</summary>
     protected abstract double TotalAt(double time);
 
+    /// <summary>Each transition's part of that total. It is good until the walker moves.</summary>
+    protected abstract double[] RacingRates();
+
     /// <summary>The transition in whose rate a point below that total falls.</summary>
     protected abstract int WinnerAt(double point);
 
@@ -130,7 +188,7 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
 
     private void Thin(double time, double exponential, double uniform)
     {
-        var limit = Math.Min(Due.Time, timetable.Horizon);
+        var limit = RaceEnd;
         if (time == limit)
         {
             KeepAppointment(time);
@@ -184,29 +242,6 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
 
         End = WaitEnd.Pause;
         Pass(delay, Crawls ? window.End : time + delay);
-    }
-
-    /// <summary>Waits for the next appointment, which is for ever if none is left.</summary>
-    private void KeepAppointment(double time)
-    {
-        var (due, transition) = Due;
-        Pass(due - time, due);
-        End = WaitEnd.Pause;
-        if (double.IsInfinity(due))
-        {
-            return;
-        }
-
-        nextAppointment++;
-        Time = due;
-        if (transition == Appointment.Decision)
-        {
-            End = WaitEnd.Decision;
-        }
-        else if (rules.CanFire(transition, State))
-        {
-            EndWith(WaitEnd.Timed, transition);
-        }
     }
 
     private void Pass(double delay, double until)

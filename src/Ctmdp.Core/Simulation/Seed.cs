@@ -29,5 +29,8 @@ internal enum SeedUse
     Branching = 9,
     FarState = 20,
     Sampling = 21,
+    Survey = 30,
+    Trial = 31,
+    Splitting = 32,
     Constraint = 40,
 }

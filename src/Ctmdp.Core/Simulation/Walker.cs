@@ -79,8 +79,8 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
     public abstract void Start(Seed seed, long run);
 
     /// <summary>
-    /// Goes on from where another plain walker of the same kit stands, between a jump and the next decision. A black box
-    /// then draws the random numbers of the given run.
+    /// Goes on from where another walker of the same kit stands, between a jump and the next wait. A black box then
+    /// draws the random numbers of the given run.
     /// </summary>
     public virtual void CopyFrom(Walker other, Seed seed, long run)
     {

@@ -107,6 +107,46 @@ public sealed record Query
             : answer;
     }
 
+    /// <summary>
+    /// As <see cref="Estimator.ByRelative"/>: half the interval of the whole is at most this share of its value. For
+    /// a condition that compares several results, that holds of each.
+    /// </summary>
+    public Answer<Estimate> ByRelative(
+        Scheduler scheduler,
+        double relative,
+        Seed seed,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        const double Margin = 1.25;
+        const double MostGain = 10;
+        var aim = new Rare.Aim(relative, confidence);
+        var finer = relative;
+        for (var attempt = 0; ; attempt++)
+        {
+            var each = IsDirect ? confidence : 1 - (aim.RiskOf(attempt) / Problems.Count);
+            var own = attempt == 0 ? seed : seed.For(SeedUse.Sizing, attempt);
+            var answer = Combine(
+                Problems.Select(problem => Estimator.ByRelative(problem, scheduler, finer, own, each, options))
+            );
+            if (IsDirect || Quantity.IsCondition || aim.IsMetBy(answer))
+            {
+                return answer;
+            }
+
+            var reached = answer.Parts.Max(aim.Excess) * relative;
+            var gain = Margin * aim.Excess(answer);
+            if (attempt == MostRefinements || !(gain <= MostGain) || answer.Parts.Any(part => part.Warning is not null))
+            {
+                const string Advice = "If the arithmetic takes nearly equal numbers apart, ask for the rare event itself.";
+                return answer with { Caveat = Invariant($"The relative error {relative} is out of reach. {Advice}") };
+            }
+
+            finer = Math.Max(Rare.Aim.Finest, reached / gain);
+        }
+    }
+
     /// <summary>The answer from results that you have, one for each problem.</summary>
     public Answer<T> Combine<T>(IEnumerable<T> results)
         where T : IValue

@@ -48,6 +48,9 @@ internal sealed class Sampler
     /// <summary>A simulator that gives the same runs one by one.</summary>
     public OneRunSimulator OneAtATime(Scheduler scheduler) => new(Problem.System, method.Walkers(), scheduler, Options);
 
+    /// <summary>The walkers that suit the model's size.</summary>
+    public WalkerKit Walkers() => method.Walkers();
+
     /// <summary>Like <see cref="Under"/>, with the decisions going to a tape.</summary>
     public Func<Block, Tape?, BlockOutcome> Recording(Scheduler scheduler, long runs) =>
         IsWide ? Recording<Wide>(scheduler, runs) : Recording<Portable>(scheduler, runs);

@@ -178,7 +178,7 @@ internal sealed class SparseModel
         {
             var first = members.First().Index;
             var levels = circuit.SumTree(members.Select(pair => TransitionTerms.GuardedRate(pair.Item)));
-            groups.Add(new Group(first, members.Key.IsInstant, Rules.ActionsOf[first], levels));
+            groups.Add(new Group(first, members.Count(), members.Key.IsInstant, Rules.ActionsOf[first], levels));
         }
 
         return [.. groups];
@@ -204,7 +204,7 @@ internal sealed class SparseModel
     /// <summary>
     /// Transitions that belong to the same actions, and so race together, with the levels of their tree of sums.
     /// </summary>
-    public sealed record Group(int FirstTransition, bool IsInstant, int[] Actions, int[] Levels)
+    public sealed record Group(int FirstTransition, int Count, bool IsInstant, int[] Actions, int[] Levels)
     {
         public int Root { get; } = Levels[0];
     }

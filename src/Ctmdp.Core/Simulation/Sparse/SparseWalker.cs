@@ -13,6 +13,14 @@ internal sealed class SparseWalker(SparseModel model) : RacingWalker(model.Timet
     /// <summary>The values of the controls that the cells were computed for.</summary>
     private readonly double[] computedFor = new double[model.AfterControl.Length];
 
+    private double[]? rates;
+
+    public override void CopyFrom(Walker other, Seed seed, long run)
+    {
+        base.CopyFrom(other, seed, run);
+        ((SparseWalker)other).computedFor.CopyTo(computedFor, 0);
+    }
+
     [MethodImpl(Jit.Hot)]
     public override void Look()
     {
@@ -109,6 +117,22 @@ internal sealed class SparseWalker(SparseModel model) : RacingWalker(model.Timet
         }
 
         return Rules.CheckTotal(total, State);
+    }
+
+    protected override double[] RacingRates()
+    {
+        rates ??= new double[Rules.TransitionNames.Length];
+        Array.Clear(rates);
+        for (var g = 0; g < totals.Length; g++)
+        {
+            var group = model.Groups[g];
+            if (totals[g] > 0)
+            {
+                Array.Copy(State, group.Levels[^1], rates, group.FirstTransition, group.Count);
+            }
+        }
+
+        return rates;
     }
 
     /// <summary>First the point's group, then down that group's tree.</summary>
