@@ -114,7 +114,14 @@ module Commands =
             Subject = "MODEL"
             Summary = "The value of one scheduler"
             Options =
-              [ "scheduler"; "runs"; "width"; "relative"; "exact"; "precision"; "max-states"; "report" ]
+              [ "scheduler"
+                "runs"
+                "width"
+                "relative"
+                "exact"
+                "precision"
+                "max-states"
+                "report" ]
               @ reading
               @ [ "confidence"; "mpi" ]
               @ simulating

@@ -44,7 +44,8 @@ let private advice (query: Query) (answer: Answer<Estimate>) : Output =
         Output.empty
 
 let describe (isRelative: bool) (query: Query) (answer: Answer<Estimate>) : Output =
-    let isSplit (part: Estimate) = part.Method = EstimationMethod.Splitting
+    let isSplit (part: Estimate) =
+        part.Method = EstimationMethod.Splitting
 
     match answer.Parts |> Seq.filter isSplit |> List.ofSeq with
     | [] when isRelative -> Output.words "method" "plain" + warnings query answer

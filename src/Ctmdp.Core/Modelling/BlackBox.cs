@@ -123,6 +123,7 @@ public abstract record BlackBox : ControlledSystem
 
         public void Commit() => hidden = drawn.Next;
 
-        public IRun Fork(Random other) => new TypedRun<THidden>(box, box.Copy is { } copy ? copy(hidden) : hidden, other);
+        public IRun Fork(Random other) =>
+            new TypedRun<THidden>(box, box.Copy is { } copy ? copy(hidden) : hidden, other);
     }
 }

@@ -63,7 +63,9 @@ internal static class Immutability
     private static IEnumerable<Type> CasesOf(Type union) =>
         union
             .GetNestedTypes(BindingFlags.Public | BindingFlags.NonPublic)
-            .Select(nested => nested.IsGenericTypeDefinition ? nested.MakeGenericType(union.GenericTypeArguments) : nested)
+            .Select(nested =>
+                nested.IsGenericTypeDefinition ? nested.MakeGenericType(union.GenericTypeArguments) : nested
+            )
             .Where(nested => nested.IsSubclassOf(union));
 
     private static IEnumerable<FieldInfo> FieldsOf(Type? type) =>
@@ -74,7 +76,10 @@ internal static class Immutability
     {
         var owner = field.DeclaringType!;
         return field.IsInitOnly
-            || (FSharpKind(owner) == "RecordType" && owner.GetProperty(field.Name.TrimEnd('@'), Own) is { CanWrite: false });
+            || (
+                FSharpKind(owner) == "RecordType"
+                && owner.GetProperty(field.Name.TrimEnd('@'), Own) is { CanWrite: false }
+            );
     }
 
     /// <summary>What the F# compiler says that it made a type from, or null.</summary>

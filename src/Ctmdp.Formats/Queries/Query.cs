@@ -139,7 +139,8 @@ public sealed record Query
             var gain = Margin * aim.Excess(answer);
             if (attempt == MostRefinements || !(gain <= MostGain) || answer.Parts.Any(part => part.Warning is not null))
             {
-                const string Advice = "If the arithmetic takes nearly equal numbers apart, ask for the rare event itself.";
+                const string Advice =
+                    "If the arithmetic takes nearly equal numbers apart, ask for the rare event itself.";
                 return answer with { Caveat = Invariant($"The relative error {relative} is out of reach. {Advice}") };
             }
 

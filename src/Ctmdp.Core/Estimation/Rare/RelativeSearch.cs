@@ -47,7 +47,8 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
 
         if (sampler.Problem.System is BlackBox { CanFork: false })
         {
-            const string Remedy = "Runs cannot be split, since the black box's hidden state may be changed in place: "
+            const string Remedy =
+                "Runs cannot be split, since the black box's hidden state may be changed in place: "
                 + "give the box a function that copies it.";
             return Plainly(Pilot(sampler, MostEvents / PilotGrowth / Stepper.CostOfStep), Remedy);
         }
@@ -99,7 +100,13 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
     {
         for (var runs = FirstPilot; ; runs *= PilotGrowth)
         {
-            var evidence = Evidence.Gather(source, scheduler, runs, seed.For(SeedUse.Sizing, runs), showsProgress: false);
+            var evidence = Evidence.Gather(
+                source,
+                scheduler,
+                runs,
+                seed.For(SeedUse.Sizing, runs),
+                showsProgress: false
+            );
             var pilot = evidence.ToEstimate(aim.RiskOf(0), aim.Confidence);
             if (IsRough(pilot) || !double.IsFinite(pilot.Value) || pilot.Runs * WorkPerRun(pilot) >= events)
             {
@@ -120,7 +127,8 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
     private double ReplicationsNeeded(Replications earlier, int attempt) =>
         FewestReplications + (Margin * earlier.RelativeVariance * Math.Pow(Quantile(attempt) / aim.Relative, 2));
 
-    private double Quantile(int attempt) => -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, aim.RiskOf(attempt) / 2);
+    private double Quantile(int attempt) =>
+        -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, aim.RiskOf(attempt) / 2);
 
     private Seed SeedOf(int attempt) => attempt == 0 ? seed : seed.For(SeedUse.Sizing, attempt);
 
@@ -158,7 +166,10 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
 
             if (!(needed <= affordable))
             {
-                return aim.Missed(estimate, Invariant($"It would take more than {MostEvents:G2} events. {remedy}").TrimEnd());
+                return aim.Missed(
+                    estimate,
+                    Invariant($"It would take more than {MostEvents:G2} events. {remedy}").TrimEnd()
+                );
             }
         }
     }

@@ -29,7 +29,8 @@ internal sealed class Replications
     public double Mean { get; }
 
     /// <summary>The variance of one replication over the square of the mean.</summary>
-    public double RelativeVariance => Mean > 0 ? scaled.Variance / (scaled.Mean * scaled.Mean) : double.PositiveInfinity;
+    public double RelativeVariance =>
+        Mean > 0 ? scaled.Variance / (scaled.Mean * scaled.Mean) : double.PositiveInfinity;
 
     public double StepsEach => all.Average(each => (double)each.Steps);
 

@@ -56,7 +56,8 @@ internal sealed class Survey
     public bool IsWhole { get; private set; } = true;
 
     /// <summary>The deadline, or else the opening of the window.</summary>
-    private double LastTime => course.Objective.Window is { IsEndless: true } open ? open.Start : course.Problem.Horizon;
+    private double LastTime =>
+        course.Objective.Window is { IsEndless: true } open ? open.Start : course.Problem.Horizon;
 
     /// <summary>Goes on to the end of the sweep in which it has made so many steps in all.</summary>
     public void Extend(long steps)
