@@ -2,9 +2,6 @@ using System.Runtime.CompilerServices;
 
 namespace Ctmdp;
 
-/// <summary>The rate of each transition in a race, their total, and whether they are weights that take no time.</summary>
-internal readonly record struct OpenRace(double[] Rates, double Total, bool IsInstant);
-
 /// <summary>
 /// How time passes in a model: its transitions race until the next appointment. A race has no memory, so it starts
 /// afresh after each pause. Those who derive from this say how the rates are found.
@@ -29,7 +26,7 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
     protected bool IsInstant { get; set; }
 
     /// <summary>When a race is broken off: at the next appointment, or else at the horizon.</summary>
-    public double RaceEnd => Math.Min(Due.Time, timetable.Horizon);
+    private double RaceEnd => Math.Min(Due.Time, timetable.Horizon);
 
     private Appointment Due => timetable.Appointments[nextAppointment];
 
@@ -51,21 +48,58 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
 
     /// <summary>
     /// In place of <see cref="Wait"/>: the race that starts now, for a caller who picks its end with <see
-    /// cref="EndRace"/> or <see cref="KeepAppointment"/>. False if an appointment is due, or rates change with time.
+    /// cref="EndRace"/> or <see cref="Outlast"/>. False if an appointment is due, or thinning has no useful ceiling.
     /// </summary>
     public bool TryOpenRace(double time, out OpenRace race)
     {
         Crawls = false;
         TakeDecision();
-        if ((time == Due.Time || timetable.Thins) && !IsUrgent())
+        race = default;
+        if (time == RaceEnd && !IsUrgent())
         {
-            race = default;
             return false;
         }
 
-        var total = TotalAt(time);
-        race = new(RacingRates(), total, IsInstant);
-        return true;
+        if (!timetable.Thins || IsUrgent())
+        {
+            var total = TotalAt(time);
+            race = new(RacingRates(), total, RaceEnd, IsInstant);
+            return true;
+        }
+
+        var planned = lookAhead;
+        var window = OpenWindow(time, RaceEnd);
+        race = new(Rates: null, window.Ceiling, window.End, IsInstant: false);
+        var isUseful = !Crawls && double.IsFinite(window.Ceiling);
+        lookAhead = isUseful ? lookAhead : planned;
+        return isUseful;
+    }
+
+    /// <summary>The open race at a candidate of thinning. Null if that is rejected, which ends the wait in a pause.</summary>
+    public OpenRace? Thinned(OpenRace race, double time, double delay, double uniform)
+    {
+        var total = TotalAt(time + delay);
+        if (uniform * race.Total < total)
+        {
+            return race with { Rates = RacingRates(), Total = total };
+        }
+
+        End = WaitEnd.Pause;
+        Pass(delay, Math.Min(time + delay, race.End));
+        return null;
+    }
+
+    /// <summary>Lets the open race pass without a winner.</summary>
+    public void Outlast(OpenRace race, double time)
+    {
+        if (race.End == RaceEnd)
+        {
+            KeepAppointment(time);
+            return;
+        }
+
+        End = WaitEnd.Pause;
+        Pass(race.End - time, race.End);
     }
 
     /// <summary>Lets a transition win the open race after a delay.</summary>
@@ -73,29 +107,6 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
     {
         EndWith(WaitEnd.Race, transition);
         Pass(delay, Math.Min(time + delay, RaceEnd));
-    }
-
-    /// <summary>Waits for the next appointment, which is for ever if none is left.</summary>
-    public void KeepAppointment(double time)
-    {
-        var (due, transition) = Due;
-        Pass(due - time, due);
-        End = WaitEnd.Pause;
-        if (double.IsInfinity(due))
-        {
-            return;
-        }
-
-        nextAppointment++;
-        Time = due;
-        if (transition == Appointment.Decision)
-        {
-            End = WaitEnd.Decision;
-        }
-        else if (rules.CanFire(transition, State))
-        {
-            EndWith(WaitEnd.Timed, transition);
-        }
     }
 
     public sealed override void FindAllowed(int choice, Span<bool> allowed)
@@ -242,6 +253,29 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
 
         End = WaitEnd.Pause;
         Pass(delay, Crawls ? window.End : time + delay);
+    }
+
+    /// <summary>Waits for the next appointment, which is for ever if none is left.</summary>
+    private void KeepAppointment(double time)
+    {
+        var (due, transition) = Due;
+        Pass(due - time, due);
+        End = WaitEnd.Pause;
+        if (double.IsInfinity(due))
+        {
+            return;
+        }
+
+        nextAppointment++;
+        Time = due;
+        if (transition == Appointment.Decision)
+        {
+            End = WaitEnd.Decision;
+        }
+        else if (rules.CanFire(transition, State))
+        {
+            EndWith(WaitEnd.Timed, transition);
+        }
     }
 
     private void Pass(double delay, double until)

@@ -31,6 +31,9 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
 
     private const int FewestReplications = 48;
 
+    /// <summary>An aim that needs so many times the work allowed is given up after as many times less.</summary>
+    private const double Hopeless = 8;
+
     /// <summary>The chance that a sound trial is taken to contradict the estimate.</summary>
     private const double AlarmRisk = 1e-4;
 
@@ -50,7 +53,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             const string Remedy =
                 "Runs cannot be split, since the black box's hidden state may be changed in place: "
                 + "give the box a function that copies it.";
-            return Plainly(Pilot(sampler, MostEvents / PilotGrowth / Stepper.CostOfStep), Remedy);
+            return Plainly(Pilot(sampler, MostEvents / PilotGrowth), Remedy);
         }
 
         var pilot = Pilot(Impatient(), PilotEvents);
@@ -72,7 +75,9 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
         return isPlainCheaper ? Plainly(pilot, "") : Checked(BySplitting(best), trials);
     }
 
-    private static double WorkPerRun(Estimate estimate) => 1 + ((double)estimate.Events / estimate.Runs);
+    /// <summary>The size of a batch. Where all that can be afforded would fall far short, less is spent.</summary>
+    private static long BatchOf(double needed, double affordable, long fewest) =>
+        (long)Math.Max(fewest, needed <= Hopeless * affordable ? Math.Min(needed, affordable) : affordable / Hopeless);
 
     /// <summary>An estimate that warns if the trial of any guide has found clearly more than it allows.</summary>
     private static Estimate Checked(Estimate estimate, List<Trial> trials)
@@ -86,6 +91,10 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
         var doubt = Invariant($"The weights cannot be trusted: trial runs put the value above {most:G3}.");
         return estimate with { Warning = $"{estimate.Warning} {doubt}".TrimStart() };
     }
+
+    /// <summary>In events on the vector engine, on which a black box gains nothing.</summary>
+    private double WorkPerRun(Estimate estimate) =>
+        (1 + ((double)estimate.Events / estimate.Runs)) * (sampler.Problem.System is BlackBox ? Stepper.CostOfStep : 1);
 
     private bool IsRough(Estimate pilot) => aim.Excess(pilot) * aim.Relative <= RoughError;
 
@@ -151,7 +160,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             var needed = estimate.Undecided > 0 ? estimate.Runs : RunsNeeded(estimate, attempt);
             needed = attempt > 0 ? Math.Max(needed, 2.0 * estimate.Runs) : needed;
             var affordable = Math.Max(FirstPilot, MostEvents / WorkPerRun(estimate));
-            var runs = (long)(needed <= affordable ? needed : affordable);
+            var runs = BatchOf(needed, affordable, FirstPilot);
             var evidence = Evidence.Gather(sampler, scheduler, runs, SeedOf(attempt), showsProgress: true);
             estimate = evidence.ToEstimate(aim.RiskOf(attempt), aim.Confidence);
             if (aim.IsMetBy(estimate) || !double.IsFinite(estimate.Value))
@@ -168,7 +177,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             {
                 return aim.Missed(
                     estimate,
-                    Invariant($"It would take more than {MostEvents:G2} events. {remedy}").TrimEnd()
+                    Invariant($"It would take more than {affordable:G2} runs. {remedy}").TrimEnd()
                 );
             }
         }
@@ -191,7 +200,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
         {
             var needed = Math.Max(2.0 * count, ReplicationsNeeded(results, attempt));
             var affordable = Math.Max(FewestReplications, aim.MostSteps / results.StepsEach);
-            count = results.Mean > 0 ? (long)Math.Min(needed, affordable) : FewestReplications;
+            count = BatchOf(needed, affordable, FewestReplications);
             results = trial.Splitter.Replicate(count, seed.For(SeedUse.Splitting, attempt), showsProgress: true);
             var estimate = results.ToEstimate(aim.RiskOf(attempt), aim.Confidence);
             if (aim.IsMetBy(estimate))

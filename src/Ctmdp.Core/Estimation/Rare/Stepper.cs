@@ -1,22 +1,8 @@
 using System.Runtime.CompilerServices;
 using Ctmdp.Engine;
+using MathNet.Numerics;
 
 namespace Ctmdp.Rare;
-
-/// <summary>A probability under a scheduler, ready for runs that split. It can serve many threads at once.</summary>
-internal sealed record Course(Problem Problem, WalkerKit Kit, Decider Decider, Successors? Traps, RunOptions Options)
-{
-    public Objective Objective => Problem.Objective;
-
-    public static Course Of(Sampler sampler, Scheduler scheduler)
-    {
-        var problem = sampler.Problem;
-        var objective = problem.Objective;
-        var winsByLasting = objective.Window.IsEndless && objective.Undecided > 0;
-        var traps = winsByLasting ? Successors.Of(problem.System, objective, scheduler) : null;
-        return new(problem, sampler.Walkers(), new Decider(problem.System, scheduler), traps, sampler.Options);
-    }
-}
 
 /// <summary>
 /// Moves particles one wait at a time, on one thread. Where the rates are known, an unlikely outcome is not left to
@@ -108,22 +94,23 @@ internal sealed class Stepper(Course course, Seed seed, long index)
             return;
         }
 
-        var timeLeft = RacerOf(particle).RaceEnd - particle.Time;
+        var timeLeft = race.End - particle.Time;
         var expectedJumps = race.Total > 0 ? race.Total * timeLeft : 0;
+        var exponential = -Math.Log(Uniform());
         if (expectedJumps is > 0 and < UnlikelyInTime)
         {
-            var chance = -MathNet.Numerics.SpecialFunctions.Expm1(-expectedJumps);
+            var chance = -SpecialFunctions.Expm1(-expectedJumps);
             var forced = Branch(particle, chance);
             particle.Weight *= 1 - chance;
-            Jump(forced, race, -MathNet.Numerics.SpecialFunctions.Log1p(-chance * Uniform()) / race.Total, outcomes);
+            Jump(forced, race, -SpecialFunctions.Log1p(-chance * Uniform()) / race.Total, outcomes);
         }
-        else if (-Math.Log(Uniform()) is var exponential && exponential < expectedJumps)
+        else if (exponential < expectedJumps)
         {
             Jump(particle, race, exponential / race.Total, outcomes);
             return;
         }
 
-        RacerOf(particle).KeepAppointment(particle.Time);
+        RacerOf(particle).Outlast(race, particle.Time);
         Finish(particle, outcomes);
     }
 
@@ -131,6 +118,12 @@ internal sealed class Stepper(Course course, Seed seed, long index)
     [MethodImpl(Jit.Hot)]
     private void Jump(Particle particle, OpenRace race, double delay, List<Particle> outcomes)
     {
+        if (race.Rates is null)
+        {
+            Thin(particle, race, delay, outcomes);
+            return;
+        }
+
         var field = new Field(race.Rates, UnlikelyShare);
         if (field.UnlikelyCount > 0)
         {
@@ -143,6 +136,18 @@ internal sealed class Stepper(Course course, Seed seed, long index)
 
         RacerOf(particle).EndRace(particle.Time, delay, field.DrawLikely(Uniform()));
         Finish(particle, outcomes);
+    }
+
+    private void Thin(Particle particle, OpenRace race, double delay, List<Particle> outcomes)
+    {
+        if (RacerOf(particle).Thinned(race, particle.Time, delay, Uniform()) is { } accepted)
+        {
+            Jump(particle, accepted, delay, outcomes);
+        }
+        else
+        {
+            Finish(particle, outcomes);
+        }
     }
 
     private Particle Branch(Particle particle, double share)
