@@ -32,5 +32,6 @@ internal enum SeedUse
     Survey = 30,
     Trial = 31,
     Splitting = 32,
+    Narrowing = 33,
     Constraint = 40,
 }

@@ -126,7 +126,7 @@ public sealed record Query
         for (var attempt = 0; ; attempt++)
         {
             var each = IsDirect ? confidence : 1 - (aim.RiskOf(attempt) / Problems.Count);
-            var own = attempt == 0 ? seed : seed.For(SeedUse.Sizing, attempt);
+            var own = attempt == 0 ? seed : seed.For(SeedUse.Narrowing, attempt);
             var answer = Combine(
                 Problems.Select(problem => Estimator.ByRelative(problem, scheduler, finer, own, each, options))
             );

@@ -157,7 +157,13 @@ public class RareEventTests
     private static Estimate Relative(Problem problem, int threads) =>
         Estimator.ByRelative(problem, Scheduler.Uniform, 0.5, new Seed(1), Sure, new() { Threads = threads });
 
-    private static Splitter SplitterFor(Problem problem, long surveySteps, int size, int view = 0, bool isSparse = false)
+    private static Splitter SplitterFor(
+        Problem problem,
+        long surveySteps,
+        int size,
+        int view = 0,
+        bool isSparse = false
+    )
     {
         var course = Course.Of(new Sampler(problem, new() { Threads = 1 }, isSparse: isSparse), Scheduler.Uniform);
         var views = View.Candidates(course, new Stepper(course, new Seed(1), 0).Start(1).Walker.State);
