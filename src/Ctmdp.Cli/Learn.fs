@@ -181,6 +181,16 @@ let private evaluate (job: Job) (extent: Extent) (learned: Scheduler) : Estimate
             Console.Error.WriteLine $"The model's rules could not be compared. {fault.Message}"
             estimate, Output.empty
 
+/// The limits under the learned scheduler, on fresh runs.
+let private check (job: Job) (limit: TimeLimit option) (final: LearningState) : ValueList<ConstraintCheck> =
+    Progress.show "Checking the limits" (fun report ->
+        let options = job.Watched report
+
+        match job.Call.Runs "evaluation-runs", limit with
+        | Some runs, _ -> Ctmdp.Constraints.Check(job.Problem, final.Scheduler, runs, job.Seed, job.Confidence, options)
+        | None, Some time -> Learner.CheckWithin(job.Problem, final, job.Seed, time, job.Confidence, options)
+        | None, None -> Learner.Check(job.Problem, final, job.Seed, job.Confidence, options))
+
 let private steps (job: Job) (method: LearningMethod) (limit: TimeLimit option) : LearningState seq =
     match job.Call.Find "checkpoint", limit with
     | Some path, Some time -> Checkpoint(path).StepsWithin(job.Problem, method, job.Seed, time, job.Options)
@@ -221,6 +231,7 @@ let run (job: Job) : Output =
         let final = Progress.show "Learning" learn
         let learningTime = Output.field "learningSeconds" (Real clock.Elapsed.TotalSeconds)
         let saved = Saving.scheduler job final.Scheduler
+        let checks = check job limit final
         let estimate, rules = evaluate job (extentFor final.Scheduler) final.Scheduler
         let optimum = solving.GetAwaiter().GetResult()
 
@@ -231,6 +242,7 @@ let run (job: Job) : Output =
 
         job.Heading
         + answer job estimate
+        + Constraints.output checks
         + (optimum |> Output.optional (gap job estimate))
         + describe job final
         + learningTime

@@ -111,9 +111,11 @@ module Learn =
         let options = Settings.options settings
         let final = Learner.Steps(problem, method, seed, options) |> Seq.last
         let runs = Estimator.UsualRuns(problem, final.Scheduler, seed, options)
-        Learned(final, Estimator.ByRuns(problem, final.Scheduler, runs, seed, settings.Confidence, options))
+        let estimate = Estimator.ByRuns(problem, final.Scheduler, runs, seed, settings.Confidence, options)
+        Learned(final, estimate, Checks = Learner.Check(problem, final, seed, settings.Confidence, options))
 
     /// Learns to the end, then estimates the result on 100,000 fresh runs, or on fewer where they are very long.
+    /// Any limits are checked on fresh runs too.
     let run (method: LearningMethod) (seed: Seed) (problem: Problem) : Learned =
         runWith Settings.defaults method seed problem
 
@@ -150,5 +152,8 @@ module Learn =
     let curve (state: LearningState) : (int64 * float) list =
         [ for point in state.Curve -> point.Runs, point.Value ]
 
-    /// If nothing could be learned: why, and what to try.
+    /// How the learned scheduler stands to each of the problem's constraints.
+    let checks (learned: Learned) : ConstraintCheck list = List.ofSeq learned.Checks
+
+    /// If nothing could be learned or a limit could not be met: why, and what to try.
     let advice (state: LearningState) : string option = Option.ofObj state.Advice

@@ -80,14 +80,14 @@ public sealed record AutoMethod : LearningMethod
         return Sharpening.Finish(sampler, seed, state, memory, Start.Scheduler, trialRuns);
     }
 
-    private static long BatchSize(LearningState state, long runsLeft)
+    internal static long BatchSize(LearningState state, long runsLeft)
     {
         var runs = (long)Math.Clamp(state.Runs * BatchShare, SmallestBatch, Batch.MostRuns);
         return runsLeft < LastBatchStretch * runs ? runsLeft : runs;
     }
 
     /// <summary>The decay falls with a batch's noise, so that exploring dies down as the batches grow.</summary>
-    private static double DecayFor(long runs) => Decay * Math.Sqrt(SmallestBatch / Math.Max(SmallestBatch, runs));
+    internal static double DecayFor(long runs) => Decay * Math.Sqrt(SmallestBatch / Math.Max(SmallestBatch, runs));
 
     private long RunsLeftForSteps(Problem problem, LearningState state, AutoMemory memory)
     {

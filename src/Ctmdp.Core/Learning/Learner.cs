@@ -1,3 +1,4 @@
+using Ctmdp.Constrained;
 using Ctmdp.Engine;
 
 namespace Ctmdp;
@@ -12,9 +13,19 @@ public sealed record Learned(LearningState Final, Estimate Estimate)
     /// <summary>The learned scheduler.</summary>
     public KernelScheduler Scheduler => Final.Scheduler;
 
+    /// <summary>How the scheduler stands to each of the problem's constraints, on fresh runs too.</summary>
+    public ValueList<ConstraintCheck> Checks { get; init; } = [];
+
+    /// <summary>Whether all limits hold. Without constraints they do.</summary>
+    public Met Met => Constraints.Overall(Checks);
+
     /// <inheritdoc/>
-    public override string ToString() =>
-        Invariant($"{Estimate}, learned in {Final.Runs:N0} runs") + (Final.Advice is null ? "" : $". {Final.Advice}");
+    public override string ToString()
+    {
+        var value = Invariant($"{Estimate}, learned in {Final.Runs:N0} runs");
+        var remarks = Checks.Select(check => check.ToString()).Append(Final.Advice).OfType<string>();
+        return string.Join(". ", [value, .. remarks]);
+    }
 }
 
 /// <summary>Learns a scheduler from simulation alone.</summary>
@@ -34,7 +45,7 @@ public static class Learner
         RunOptions? options = null
     ) => Continue(problem, method, seed, null, options);
 
-    /// <summary>Learns to the end, then estimates the result on fresh runs.</summary>
+    /// <summary>Learns to the end, then estimates the result and checks any limits on fresh runs.</summary>
     public static Learned Learn(
         Problem problem,
         LearningMethod method,
@@ -47,10 +58,45 @@ public static class Learner
         Require.InRange(evaluationRuns, 1, Limits.Runs);
         Require.Confidence(confidence);
         var final = Steps(problem, method, seed, options).Last();
-        return new Learned(
-            final,
-            Estimator.ByRuns(problem, final.Scheduler, evaluationRuns, seed, confidence, options)
-        );
+        var estimate = Estimator.ByRuns(problem, final.Scheduler, evaluationRuns, seed, confidence, options);
+        var checks = FinalChecks.ByRuns(problem, final, _ => evaluationRuns, seed, confidence, options);
+        return new Learned(final, estimate) { Checks = checks };
+    }
+
+    /// <summary>
+    /// Checks each constraint under a state's scheduler, on fresh runs. They are the usual number, or more if the
+    /// learner left a margin that takes more to confirm.
+    /// </summary>
+    public static ValueList<ConstraintCheck> Check(
+        Problem problem,
+        LearningState final,
+        Seed seed,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(final);
+        return FinalChecks.ByRuns(problem, final, UsualRuns, seed, confidence, options);
+
+        long UsualRuns(Problem part) => Estimator.UsualRuns(part, final.Scheduler, seed, options);
+    }
+
+    /// <summary>
+    /// As <see cref="Check"/>, on no more runs than fit in a time limit. An equal share of the time is left for the
+    /// estimate of the objective.
+    /// </summary>
+    public static ValueList<ConstraintCheck> CheckWithin(
+        Problem problem,
+        LearningState final,
+        Seed seed,
+        TimeLimit limit,
+        double confidence = 0.95,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(final);
+        ArgumentNullException.ThrowIfNull(limit);
+        return FinalChecks.Within(problem, final, limit, seed, confidence, options ?? new());
     }
 
     /// <summary>
@@ -85,7 +131,9 @@ public static class Learner
         ArgumentNullException.ThrowIfNull(limit);
         Require.Confidence(confidence);
         var final = StepsWithin(problem, method, seed, limit.Part(LearningShare), options).Last();
-        return new Learned(final, limit.Estimate(problem, final.Scheduler, seed, confidence, options));
+        var checks = CheckWithin(problem, final, seed, limit, confidence, options);
+        var estimate = limit.Estimate(problem, final.Scheduler, seed, confidence, options);
+        return new Learned(final, estimate) { Checks = checks };
     }
 
     /// <summary>The states from a given one on, that one included.</summary>
@@ -101,6 +149,7 @@ public static class Learner
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(method);
         problem.CheckDirected();
+        method = ConstrainedMethod.For(problem, method);
         if (limit is null)
         {
             return Walk();

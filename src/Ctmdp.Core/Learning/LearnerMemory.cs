@@ -1,4 +1,5 @@
 using Ctmdp.Auto;
+using Ctmdp.Constrained;
 using Ctmdp.Endless;
 
 namespace Ctmdp;
@@ -15,6 +16,11 @@ internal abstract record LearnerMemory
         if (lists.Count == 0)
         {
             return None;
+        }
+
+        if (ConstrainedMemory.TryRead(lists) is { } constrained)
+        {
+            return constrained;
         }
 
         return AutoMemory.TryRead(lists) ?? PaperMemory.TryRead(lists) ?? (LearnerMemory?)EndlessMemory.TryRead(lists);

@@ -26,6 +26,9 @@ public abstract record LearningMethod
     /// </summary>
     internal bool HasTimeLimit { get; init; }
 
+    /// <summary>The share of a time limit that is kept for <see cref="Conclude"/>.</summary>
+    internal virtual double ConcludingShare => 0.04;
+
     internal abstract LearningState Begin(Sampler sampler, Seed seed);
 
     internal abstract LearningState Advance(Sampler sampler, Seed seed, LearningState state);

@@ -31,7 +31,10 @@ public sealed record LearningState
     /// <summary>The current scheduler; in the last state, the result.</summary>
     public KernelScheduler Scheduler { get; internal init; }
 
-    /// <summary>The scheduler that has looked best so far: the one to keep if learning is cut short.</summary>
+    /// <summary>
+    /// The scheduler that has looked best so far: the one to keep if learning is cut short. One that looked to meet the
+    /// constraints goes before one that did not, but only the last state's has a margin.
+    /// </summary>
     public KernelScheduler Best { get; internal init; }
 
     /// <summary>A point for each step so far.</summary>
@@ -43,7 +46,7 @@ public sealed record LearningState
     /// <summary>Whether a time limit ended it, before the method itself would have.</summary>
     public bool IsCutShort { get; internal init; }
 
-    /// <summary>In the last state, if nothing could be learned: why, and what to try.</summary>
+    /// <summary>In the last state, if nothing could be learned or a limit could not be met: why, and what to try.</summary>
     public string? Advice { get; internal init; }
 
     /// <summary>How good <see cref="Best"/> looked, with higher better.</summary>

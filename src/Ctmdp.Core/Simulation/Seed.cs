@@ -34,4 +34,6 @@ internal enum SeedUse
     Splitting = 32,
     Narrowing = 33,
     Constraint = 40,
+    Calibration = 50,
+    LimitReading = 51,
 }

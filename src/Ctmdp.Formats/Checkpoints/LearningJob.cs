@@ -13,7 +13,8 @@ internal sealed record LearningJob(string Model, string Property, string Setting
     public static LearningJob Of(Problem problem, LearningMethod method, Seed seed, string label)
     {
         var model = Hash(ModelText(problem.System, label));
-        var property = Hash($"{problem}\n{problem.Objective.Reward}");
+        var limited = problem.Constraints.Select(constraint => $"\n{constraint.Objective.Reward}");
+        var property = Hash($"{problem}\n{problem.Objective.Reward}{string.Concat(limited)}");
         var runs = method.Runs is { } budget ? Invariant($"{budget}") : "open";
         var start = StartText(method.Start, problem.System);
         var kernels = method.Basis is { } basis ? ShortHash(BasisText(basis)) : "chosen";

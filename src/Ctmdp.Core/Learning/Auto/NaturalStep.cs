@@ -31,21 +31,54 @@ internal static class NaturalStep
     /// <summary>Changes the weights and the baseline in place.</summary>
     public static void Take(Sampler sampler, Basis basis, Batch batch, double[] weights, double[] baseline)
     {
+        using var curvature = CurvatureOf(sampler, basis, batch.Sample);
+        Move(sampler.Problem, basis, curvature, batch.Gradient, weights);
+        Refit(curvature, baseline);
+    }
+
+    /// <summary>The step along any gradient, with its length measured on a sample of decisions.</summary>
+    public static double[] Along(Sampler sampler, Basis basis, List<double> sample, double[] gradient)
+    {
+        var step = new double[gradient.Length];
+        if (sample.Count > 0)
+        {
+            using var curvature = CurvatureOf(sampler, basis, sample);
+            Move(sampler.Problem, basis, curvature, gradient, step);
+        }
+
+        return step;
+    }
+
+    /// <summary>Changes the baseline alone, in place.</summary>
+    public static void Refit(Sampler sampler, Basis basis, Batch batch, double[] baseline)
+    {
+        using var curvature = CurvatureOf(sampler, basis, batch.Sample);
+        Refit(curvature, baseline);
+    }
+
+    private static ICurvature CurvatureOf(Sampler sampler, Basis basis, List<double> sample)
+    {
         var layout = new KernelLayout(basis);
         var softMax = SoftMax.Of(sampler.Problem);
-        using ICurvature curvature = sampler.IsWide
-            ? new Curvature<Wide>(layout, softMax, batch.Sample)
-            : new Curvature<Portable>(layout, softMax, batch.Sample);
+        return sampler.IsWide
+            ? new Curvature<Wide>(layout, softMax, sample)
+            : new Curvature<Portable>(layout, softMax, sample);
+    }
 
-        var gradient = Vectors.Scaled(1 / curvature.Mass, batch.Gradient);
+    private static void Move(Problem problem, Basis basis, ICurvature curvature, double[] summed, double[] weights)
+    {
+        var gradient = Vectors.Scaled(1 / curvature.Mass, summed);
 
         // Each choice has only its share of the mass, and so of the curvature.
-        var damping = Damping / softMax.Choices.Length;
-        var direction = NaturalDirection(curvature, damping, gradient, new Freedom(sampler.Problem.System, basis));
+        var damping = Damping / SoftMax.Of(problem).Choices.Length;
+        var direction = NaturalDirection(curvature, damping, gradient, new Freedom(problem.System, basis));
         var slope = Vectors.Dot(direction, gradient);
         var length = slope > LeastSlope ? Math.Sqrt(2 * Divergence / slope) : 0;
         Vectors.AddScaled(weights, length, direction);
+    }
 
+    private static void Refit(ICurvature curvature, double[] baseline)
+    {
         var baselineError = ConjugateGradients.Solve(
             curvature.Gram,
             Damping,

@@ -26,6 +26,9 @@ internal static class EndlessChoice
     /// <summary>The values need two steps, and the scheduler some more.</summary>
     private const int LeastUsefulSteps = 5;
 
+    /// <summary>The engine's events that count as one of the learner's.</summary>
+    public static long SpeedUpOn(ControlledSystem system) => system is Model ? EngineSpeedUp : 1;
+
     public static KernelScheduler Firm(ControlledSystem system, Basis basis, ReadOnlySpan<double> average) =>
         Scorer.SchedulerOf(system, basis, Vectors.Scaled(FirmFactor, Levelling.Of(system, basis, average)));
 
@@ -58,7 +61,7 @@ internal static class EndlessChoice
         }
 
         var chosen = candidates[0];
-        var speedUp = system is Model ? EngineSpeedUp : 1;
+        var speedUp = SpeedUpOn(system);
         var eventsEach = speedUp * events / candidates.Count;
         if (eventsEach >= LeastTrialEvents)
         {

@@ -17,7 +17,7 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
     private const double Damping = 0.1;
 
     /// <summary>The share by which the weights shrink in a step, which keeps the learner exploring.</summary>
-    private const double Decay = 0.003;
+    public const double Decay = 0.003;
 
     /// <summary>The weight of each step in the running average from which the result is made.</summary>
     private const double Averaging = 0.06;
@@ -39,24 +39,62 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
 
     public LearningState Begin()
     {
-        var system = problem.System;
-        var start = method.Start;
-        var (pilot, pace) = EndlessPilot.Fly(problem, start.Rule ?? Scheduler.Uniform, seed);
-        if (Charted(pace) is { } charted)
-        {
-            return charted.Spending(pilot.Cost);
-        }
+        var (pilot, pace) = EndlessPilot.Fly(problem, method.Start.Rule ?? Scheduler.Uniform, seed);
+        return (Charted(pace) ?? BeginSteps(pilot, pace)).Spending(pilot.Cost);
+    }
 
-        var untaught = start.Rule is null ? start : Start.Uniform;
+    /// <summary>The state before the first step, where there is no chart.</summary>
+    public LearningState BeginSteps(Pilot pilot, double pace)
+    {
+        var system = problem.System;
+        var untaught = method.Start.Rule is null ? method.Start : Start.Uniform;
         var first = untaught.Build(system, () => method.Basis ?? EndlessBasis.For(system, pilot), pilot, seed);
         var softened = KernelScheduler.For(system, first.Basis, Softening.WeightsOf(first, problem, pilot));
         var values = new double[new Course(problem, first.Basis).Form.Products.Length];
-        return new LearningState(first).Spending(pilot.Cost) with
+        return new LearningState(first) with
         {
             Scheduler = softened,
             Memory = new EndlessMemory(new(values), new(Scorer.WeightsOf(softened, system))) { Pace = pace },
         };
     }
+
+    /// <summary>The state once the rule to start from has been imitated, within so many runs in all.</summary>
+    public LearningState Taught(LearningState state, long runs)
+    {
+        while (state.Iteration < TaughtSteps && state.Runs < runs)
+        {
+            state = Step(state, runs - state.Runs);
+        }
+
+        return state;
+    }
+
+    /// <summary>Simulates a step's batch and corrects the values, but leaves the scheduler as it is.</summary>
+    public Survey Survey(LearningState state, long runsLeft, Policy[]? teacher = null)
+    {
+        var course = sampler.Remember(() => new Course(problem, state.Scheduler.Basis));
+        var plan = new StepPlan(problem, course.Form, state, (EndlessMemory)state.Memory, runsLeft);
+        var memory = ((EndlessMemory)state.Memory).At(plan.FadeRate, problem.Objective);
+        var weights = Scorer.WeightsOf(state.Scheduler, problem.System);
+        var batchSeed = seed.For(SeedUse.Learning, state.Iteration);
+        var batch = TrekSummary.Gather(course, plan, memory, weights, teacher, batchSeed, sampler.Options);
+
+        var hasSignal = batch.Totals is { Ends: > 0, Turnover: > 0 };
+        var spent = state.Spending(new Tally(plan.Runs, (long)batch.Totals.Events, 0, 0));
+        var value = ValueShown(memory, batch.Totals) ?? (state.Iteration > 0 ? state.Curve[^1].Value : 0);
+        var learned = hasSignal ? Corrected(memory, batch, ValueStep / Math.Sqrt(plan.Fineness)) : memory;
+        var next = spent with
+        {
+            Curve = [.. state.Curve, new CurvePoint(spent.Runs, value)],
+            Memory = learned.After(batch.Totals),
+        };
+        var hasGradient = hasSignal && state.Iteration >= ValueOnlySteps;
+        return new(course, plan, batch, next, hasGradient ? InOwnTerms(1 / batch.Totals.Ends, memory) : 0);
+    }
+
+    /// <summary>The usual step along a gradient.</summary>
+    public static double[] Along(RampStep step, StepPlan plan, double[] gradient) =>
+        step.For(gradient, Damping, Divergence / plan.Fineness);
 
     public LearningState Advance(LearningState state)
     {
@@ -98,33 +136,26 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
 
     private LearningState Step(LearningState state, long runsLeft)
     {
-        var course = sampler.Remember(() => new Course(problem, state.Scheduler.Basis));
-        var plan = new StepPlan(problem, course.Form, state, (EndlessMemory)state.Memory, runsLeft);
-        var memory = ((EndlessMemory)state.Memory).At(plan.FadeRate, problem.Objective);
-        var weights = Scorer.WeightsOf(state.Scheduler, problem.System);
         var teacher = state.Iteration < TaughtSteps ? method.Start.Rule?.BindChoices(problem.System) : null;
-        var batchSeed = seed.For(SeedUse.Learning, state.Iteration);
-        var batch = TrekSummary.Gather(course, plan, memory, weights, teacher, batchSeed, sampler.Options);
-
-        var hasSignal = batch.Totals is { Ends: > 0, Turnover: > 0 };
-        if (teacher is not null || (hasSignal && state.Iteration >= ValueOnlySteps))
+        var (course, plan, batch, next, gradientScale) = Survey(state, runsLeft, teacher);
+        var weights = Scorer.WeightsOf(state.Scheduler, problem.System);
+        if (teacher is not null || gradientScale > 0)
         {
             var step = new RampStep(course, batch.Sample, sampler.Options);
-            var divergence = teacher is null ? Divergence / plan.Fineness : TaughtDivergence;
-            Vectors.Mix(1 - Decay, weights, 1, step.For(batch.Gradient, Damping, divergence));
+            var change = teacher is null
+                ? Along(step, plan, batch.Gradient)
+                : step.For(batch.Gradient, Damping, TaughtDivergence);
+            Vectors.Mix(1 - Decay, weights, 1, change);
         }
 
+        var memory = (EndlessMemory)next.Memory;
         var average = Averaged(memory.AverageWeights, weights, teacher is null ? Averaging : 1);
         var slow = Averaged(memory.SlowWeights, weights, teacher is null ? SlowAveraging : 1);
-        var spent = state.Spending(new Tally(plan.Runs, (long)batch.Totals.Events, 0, 0));
-        var value = ValueShown(memory, batch.Totals) ?? (state.Iteration > 0 ? state.Curve[^1].Value : 0);
-        var learned = hasSignal ? Corrected(memory, batch, ValueStep / Math.Sqrt(plan.Fineness)) : memory;
-        return spent with
+        return next with
         {
             Scheduler = Scorer.SchedulerOf(problem.System, course.Basis, weights),
             Best = EndlessChoice.Firm(problem.System, course.Basis, average.Span),
-            Curve = [.. state.Curve, new CurvePoint(spent.Runs, value)],
-            Memory = learned.After(batch.Totals) with { AverageWeights = average, SlowWeights = slow },
+            Memory = memory with { AverageWeights = average, SlowWeights = slow },
         };
     }
 
@@ -157,13 +188,16 @@ internal sealed class EndlessLearner(LearningMethod method, Sampler sampler, See
             return null;
         }
 
-        var objective = problem.Objective;
         var level = problem.Sign * (memory.Level + (totals.Surprise / totals.Ends));
-        return objective.Kind switch
-        {
-            ObjectiveKind.Average => level * memory.FadeRate,
-            ObjectiveKind.Discounted => level * memory.FadeRate / objective.Discount,
-            _ => level + objective.Undecided,
-        };
+        return InOwnTerms(level, memory) + problem.Objective.Undecided;
     }
+
+    /// <summary>What so much for each path amounts to in the objective's terms.</summary>
+    private double InOwnTerms(double perPath, EndlessMemory memory) =>
+        problem.Objective.Kind switch
+        {
+            ObjectiveKind.Average => perPath * memory.FadeRate,
+            ObjectiveKind.Discounted => perPath * memory.FadeRate / problem.Objective.Discount,
+            _ => perPath,
+        };
 }

@@ -31,14 +31,20 @@ internal readonly record struct Trial(double Low, double High, long Events)
             return OverLongRuns(problem, candidate, memory.Pace, events, seed, options);
         }
 
-        var endsPerEvent = memory.EndingShare + (problem.Objective.Discount / memory.Pace / EndlessRun.DiscountSpans);
-        var runs = Math.Max(Frame.Lanes, (long)(events * Math.Min(1, endsPerEvent)));
+        var runs = RunsIn(events, problem.Objective, memory);
         var longest = EndlessRun.AwaitsVerdict(problem.Objective) ? events / Frame.Lanes : long.MaxValue;
         var brief = options with { MaxEvents = Math.Min(options.MaxEvents, longest) };
         var found = Estimator.ByRuns(problem, candidate, runs, seed, Confidence, brief);
         return problem.Sign > 0
             ? new(found.Lower, found.Upper, found.Events)
             : new(-found.Upper, -found.Lower, found.Events);
+    }
+
+    /// <summary>The runs that have about so many events, for an objective whose runs end.</summary>
+    public static long RunsIn(long events, Objective objective, EndlessMemory memory)
+    {
+        var endsPerEvent = memory.EndingShare + (objective.Discount / memory.Pace / EndlessRun.DiscountSpans);
+        return Math.Max(Frame.Lanes, (long)(events * Math.Min(1, endsPerEvent)));
     }
 
     public bool Beats(Trial other) => Low > other.High;

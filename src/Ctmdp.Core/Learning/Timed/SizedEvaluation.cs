@@ -42,6 +42,9 @@ internal sealed class SizedEvaluation(Problem problem, Seed seed, double confide
     /// <summary>The most runs to make, even where more would fit and be of use.</summary>
     public long MostRuns { get; init; } = Limits.Runs;
 
+    /// <summary>The runs to make if they fit, where that is more than usual.</summary>
+    public long WantedRuns { get; init; }
+
     private bool IsAverage => problem.Objective.Kind == ObjectiveKind.Average;
 
     private bool AwaitsVerdict => EndlessRun.AwaitsVerdict(problem.Objective);
@@ -119,7 +122,7 @@ internal sealed class SizedEvaluation(Problem problem, Seed seed, double confide
         {
             var pilots = Fly(schedulers, size);
             costs.Add(allowance.LeftAfter(pilots.Sum(pilot => pilot.Events)));
-            var wanted = Math.Min(RunsWanted(pilots[0]), MostRuns);
+            var wanted = Math.Min(Math.Max(RunsWanted(pilots[0]), WantedRuns), MostRuns);
             var affordable = Math.Min(costs.Room * size.Runs, Limits.Runs);
             var isTooShort = size.Length < options.MaxEvents && pilots.Exists(pilot => pilot.Undecided > 0);
             var isEnough = !isTooShort && wanted <= Math.Min(affordable, PilotReach * size.Runs);

@@ -16,9 +16,6 @@ internal sealed class TimedSteps(
     Func<RunOptions, Sampler> newSampler
 )
 {
-    /// <summary>The share of the time that is kept for concluding.</summary>
-    private const double ConcludingShare = 0.04;
-
     /// <summary>The first step only measures and the second moves, so the third is the first to see a change.</summary>
     private const int LeastUsefulSteps = 3;
 
@@ -32,7 +29,7 @@ internal sealed class TimedSteps(
         yield return first;
 
         var started = limit.Read(options);
-        var kept = ConcludingShare * Math.Max(0, started.Left);
+        var kept = method.ConcludingShare * Math.Max(0, started.Left);
 
         // A step can take longer than the last. Ranks cannot go on after one of them has broken off, so they wait.
         if (options.Cluster is null)
