@@ -38,7 +38,7 @@ public sealed record RunOptions
 
     internal int ThreadCount => Threads ?? Environment.ProcessorCount;
 
-    internal ModelException Runaway(long run, double time) =>
+    internal RunawayException Runaway(long run, double time) =>
         new(
             Invariant($"Run {run} passed the limit of {MaxEvents:N0} events at time {time:G6}. ")
                 + "Look for a rate that grows without bound or a loop in zero time, or raise the limit."

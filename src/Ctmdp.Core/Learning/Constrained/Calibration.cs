@@ -21,17 +21,20 @@ internal sealed class Calibration
     /// <summary>A slack may pass its margin by this share of that distance.</summary>
     private const double ToleranceFactor = 0.5;
 
-    /// <summary>The runs are shared out as if for so many fine trials for each constraint.</summary>
+    /// <summary>The runs are shared out as if for so many fine trials for each limit and each pair of limits.</summary>
     private const long FineTrials = 8;
 
-    /// <summary>A rough trial has one run for so many of a fine one, and so 4 times its error.</summary>
-    private const long RoughRatio = 16;
+    /// <summary>A rough trial has one run for so many of a fine one, and so 3 times its error.</summary>
+    private const long RoughRatio = 9;
 
     /// <summary>Rough trials end when they have taken this share of the runs.</summary>
     private const double RoughShare = 0.4;
 
     /// <summary>A tilt for one limit moves the others, so they take turns up to so many times.</summary>
     private const int MostSweeps = 8;
+
+    /// <summary>The later turns only make limits safer, so that they end with all of them met.</summary>
+    private const int LooseningSweeps = 2;
 
     /// <summary>The first step only measures and the second moves, so the third is the first to see a change.</summary>
     private const int LeastUsefulSteps = 3;
@@ -59,7 +62,8 @@ internal sealed class Calibration
         basis = state.Scheduler.Basis;
         memory = (ConstrainedMemory)state.Memory;
         constraints = coach.Problem.Constraints;
-        fineRuns = runs / (FineTrials * constraints.Count * constraints.Count);
+        var pairs = constraints.Count * (constraints.Count + 1) / 2;
+        fineRuns = runs / (FineTrials * pairs);
     }
 
     /// <summary>The finished state, for at most so many runs.</summary>
@@ -126,7 +130,7 @@ internal sealed class Calibration
         return starts;
     }
 
-    /// <summary>Tilts for each limit in turn until all hold. Only the first turn uses up room that is left.</summary>
+    /// <summary>Tilts for each limit in turn until all hold.</summary>
     private Setting Tilted(Setting setting, long runs)
     {
         for (var sweep = 0; sweep < MostSweeps; sweep++)
@@ -134,7 +138,7 @@ internal sealed class Calibration
             var before = setting;
             for (var limit = 0; limit < constraints.Count; limit++)
             {
-                setting = TiltedFor(limit, setting, runs, mayLoosen: sweep < MostSweeps / 4);
+                setting = TiltedFor(limit, setting, runs, mayLoosen: sweep < LooseningSweeps);
             }
 
             if (setting == before || constraints.Count == 1)
@@ -218,21 +222,12 @@ internal sealed class Calibration
         estimate = coach.Estimate(aim, memory.Accounts[aim], SchedulerOf(setting), runs, trialSeed);
         spentRuns += runs;
         spentEvents += estimate.Events;
-        if (Environment.GetEnvironmentVariable("LAG") != null) Console.Error.WriteLine($"cal F={setting.Scale} t={string.Join(",", setting.Tilts.Select(t => t.ToString("G3")))} aim={aim} n={runs} {estimate.Value:G5} [{estimate.Lower:G5},{estimate.Upper:G5}] press={memory.Accounts[aim].Pressure:G3} reach={memory.Accounts[aim].Reach:G3}");
         known.Add((setting, aim, runs), estimate);
         return estimate;
     }
 
-    private KernelScheduler SchedulerOf(Setting setting)
-    {
-        var weights = setting.Weights.Span.ToArray();
-        foreach (var (account, tilt) in memory.Accounts.Skip(1).Zip(setting.Tilts))
-        {
-            Vectors.AddScaled(weights, tilt, account.Tilt.Span);
-        }
-
-        return coach.ResultOf(basis, Vectors.Scaled(setting.Scale, weights));
-    }
+    private KernelScheduler SchedulerOf(Setting setting) =>
+        coach.ResultOf(basis, Vectors.Scaled(setting.Scale, memory.Tilted(setting.Weights, setting.Tilts)));
 
     private string? AdviceFor(LearningState state, Candidate? chosen)
     {

@@ -77,6 +77,10 @@ internal abstract class Coach(Problem problem)
         return new Pilot([.. inTurns.Select(sight => sight.Item)], Total(pilots.Select(pilot => pilot.Cost)));
     }
 
+    /// <summary>Cuts the sampled decisions of all aims down to one sample of the usual size.</summary>
+    protected IEnumerable<T> Thinned<T>(IEnumerable<T> decisions) =>
+        decisions.Where((_, index) => index % Aims.Count == 0);
+
     protected static Tally Total(IEnumerable<Tally> costs) =>
         costs.Aggregate(default(Tally), (sum, cost) => new(sum.Runs + cost.Runs, sum.Events + cost.Events, 0, 0));
 }

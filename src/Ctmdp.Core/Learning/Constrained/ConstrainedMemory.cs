@@ -118,10 +118,30 @@ internal sealed record ConstrainedMemory(
         return new([.. accounts], averageWeights, startWeights) { BestShortfall = bestShortfall };
     }
 
+    /// <summary>Some weights with so much of each constraint's tilt added.</summary>
+    public double[] Tilted(ValueList<double> weights, IEnumerable<double> tilts)
+    {
+        var tilted = weights.Span.ToArray();
+        foreach (var (account, tilt) in Accounts.Skip(1).Zip(tilts))
+        {
+            Vectors.AddScaled(tilted, tilt, account.Tilt.Span);
+        }
+
+        return tilted;
+    }
+
     public override ValueList<ValueList<double>> ToNumbers()
     {
         var accounts = Accounts.Select(account => account.ToNumbers()).ToList();
         ValueList<double> lengths = [.. accounts.Select(lists => (double)lists.Count)];
-        return [[], lengths, AverageWeights, StartWeights, [BestShortfall], .. accounts.SelectMany(lists => lists)];
+        return
+        [
+            [],
+            lengths,
+            AverageWeights,
+            StartWeights,
+            [BestShortfall],
+            .. accounts.SelectMany(lists => lists),
+        ];
     }
 }

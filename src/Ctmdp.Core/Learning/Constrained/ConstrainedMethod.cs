@@ -17,9 +17,6 @@ internal sealed record ConstrainedMethod : LearningMethod
     /// </summary>
     private const double FullStepGain = 0.25;
 
-    /// <summary>A step counts as this many standard errors worse than it looked, so that luck seldom wins.</summary>
-    private const double Caution = 2;
-
     /// <summary>The calibration takes one run of a budget in this many.</summary>
     private const long RunsPerCalibrationRun = 3;
 
@@ -78,8 +75,11 @@ internal sealed record ConstrainedMethod : LearningMethod
 
         var round = coach.Observe(this, seed, states, runsLeft);
         var spent = state.Spending(round.Cost);
-        var measured = spent with { Curve = [.. state.Curve, new(spent.Runs, round.Findings[0].State.Curve[^1].Value)] };
-        return Moved(coach, KeepingBest(coach.Problem, measured, round.Findings), round);
+        var measured = spent with
+        {
+            Curve = [.. state.Curve, new(spent.Runs, round.Findings[0].State.Curve[^1].Value)],
+        };
+        return Moved(coach, BestSoFar.In(measured, coach, round.Findings), round);
     }
 
     internal override LearningState Conclude(Sampler sampler, Seed seed, LearningState state, long events)
@@ -112,7 +112,11 @@ internal sealed record ConstrainedMethod : LearningMethod
         return state with
         {
             Scheduler = coach.SchedulerOf(state.Scheduler.Basis, weights),
-            Memory = memory with { Accounts = [.. accounts], AverageWeights = Averaged(memory.AverageWeights, weights) },
+            Memory = memory with
+            {
+                Accounts = [.. accounts],
+                AverageWeights = Averaged(memory.AverageWeights, weights),
+            },
         };
     }
 
@@ -129,29 +133,6 @@ internal sealed record ConstrainedMethod : LearningMethod
         var mixed = average.Span.ToArray();
         Vectors.Mix(1 - Averaging, mixed, Averaging, newest);
         return new(mixed);
-    }
-
-    /// <summary>A scheduler that is nearer to meeting the limits is better, whatever its value.</summary>
-    private static LearningState KeepingBest(Problem problem, LearningState state, List<Finding> findings)
-    {
-        var memory = (ConstrainedMemory)state.Memory;
-        var slacks = problem.Constraints.Zip(findings.Skip(1), CautiousSlack);
-        var shortfall = Multipliers.Shortfall(problem.Constraints, slacks);
-        var score = (problem.Sign * findings[0].Value) - (Caution * findings[0].Error);
-        if (shortfall > memory.BestShortfall || (shortfall == memory.BestShortfall && score < state.BestScore))
-        {
-            return state;
-        }
-
-        return state with
-        {
-            Best = state.Scheduler,
-            BestScore = score,
-            Memory = memory with { BestShortfall = shortfall },
-        };
-
-        static double CautiousSlack(Constraint constraint, Finding finding) =>
-            constraint.Slack(finding.Value) - (Caution * finding.Error);
     }
 
     /// <summary>Without a budget it may take as many as learning did, since its own are far cheaper.</summary>

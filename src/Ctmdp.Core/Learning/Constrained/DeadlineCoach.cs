@@ -53,7 +53,9 @@ internal sealed class DeadlineCoach : Coach
             findings.Add(FindingOf(sampler, state, batches[^1], scoring.Spread));
         }
 
-        List<double> sample = [.. batches.SelectMany(batch => batch.Sample)];
+        var rows = new SampleRows(new KernelLayout(basis).Inputs.Count + 1, System.Options.Count);
+        var decisions = Thinned(batches.SelectMany(batch => batch.Sample.Chunk(rows.Count)));
+        List<double> sample = [.. decisions.SelectMany(numbers => numbers)];
         return new(findings, StepFor, AutoMethod.DecayFor(runs), Total(batches.Select(batch => batch.Values)));
 
         double[] StepFor(double[] gradient) => NaturalStep.Along(samplers[0], basis, sample, gradient);

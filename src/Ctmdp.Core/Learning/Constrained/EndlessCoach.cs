@@ -85,16 +85,14 @@ internal sealed class EndlessCoach : Coach
             {
                 var runs = survey.Plan.Runs / RunsPerReading;
                 var reading = Read(aim, survey.State, runs, seed.For(SeedUse.LimitReading, survey.State.Iteration));
-                finding = double.IsNaN(reading.Value) ? finding : finding with { Value = reading.Value };
-                finding = finding with { Error = reading.Error };
+                finding = Corrected(finding, reading);
                 costs.Add(new Tally(runs, reading.Events, 0, 0));
             }
 
             findings.Add(finding);
         }
 
-        // Each aim gives its share of one sample of the usual size.
-        var sample = surveys.SelectMany(survey => survey.Batch.Sample).Where((_, index) => index % Aims.Count == 0);
+        var sample = Thinned(surveys.SelectMany(survey => survey.Batch.Sample));
         var step = new RampStep(surveys[0].Course, [.. sample], brief[0].Options);
         return new(findings, StepFor, EndlessLearner.Decay, Total(costs));
 
@@ -132,6 +130,20 @@ internal sealed class EndlessCoach : Coach
     public override KernelScheduler ResultOf(Basis basis, double[] weights) =>
         SchedulerOf(basis, Levelling.Of(System, basis, weights));
 
+    /// <summary>The finding with the engine's value in place of the treks', if it has one.</summary>
+    private static Finding Corrected(Finding finding, Reading reading)
+    {
+        if (!double.IsFinite(reading.Value))
+        {
+            var value = double.IsNaN(reading.Value) ? finding.Value : reading.Value;
+            return finding with { Value = value, Error = double.MaxValue };
+        }
+
+        var curve = finding.State.Curve;
+        var state = finding.State with { Curve = [.. curve.SkipLast(1), curve[^1] with { Value = reading.Value }] };
+        return new(state, finding.Gradient, reading.Value, reading.Error);
+    }
+
     private long EventsFor(long learnerRuns) => learnerRuns * EndlessRun.Stretch * EndlessChoice.SpeedUpOn(System);
 
     private long RunsFor(int aim, EndlessMemory memory, long learnerRuns) =>
@@ -147,8 +159,7 @@ internal sealed class EndlessCoach : Coach
         if (sampler.Problem.Objective.Kind != ObjectiveKind.Average)
         {
             var found = Estimator.ByRuns(sampler, state.Scheduler, runs, seed, Calibration.Confidence);
-            var width = found.Upper - found.Lower;
-            return new(found.Value, double.IsNaN(width) ? double.MaxValue : width / ErrorsPerWidth, found.Events);
+            return new(found.Value, (found.Upper - found.Lower) / ErrorsPerWidth, found.Events);
         }
 
         // Paths of a fixed length have a value even while the scheduler is unstable.

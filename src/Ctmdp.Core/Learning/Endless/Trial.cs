@@ -64,17 +64,43 @@ internal readonly record struct Trial(double Low, double High, long Events)
         const int Runs = 2 * Frame.Lanes;
         var total = Objective.Cumulative(problem.Objective.Reward!, events / (Runs * pace));
         var patient = options with { MaxEvents = Math.Max(options.MaxEvents, Patience * events / Runs) };
-        try
+        var sampler = new Sampler(new Problem(problem.System, total, problem.Direction), patient);
+        if (UnlessRunaway(sampler, candidate, Runs, seed) is not { } tally)
         {
-            var sampler = new Sampler(new Problem(problem.System, total, problem.Direction), patient);
-            var tally = Tally.Simulate(sampler, candidate, Runs, seed);
-            var margin = Errors * tally.StandardError;
-            return new((problem.Sign * tally.Mean) - margin, (problem.Sign * tally.Mean) + margin, tally.Events);
-        }
-        catch (ModelException) when (options.Cluster is null)
-        {
-            // A candidate that runs away has lost. Ranks cannot go on after an error.
             return new(double.NegativeInfinity, double.NegativeInfinity, 0);
+        }
+
+        var margin = Errors * tally.StandardError;
+        return new((problem.Sign * tally.Mean) - margin, (problem.Sign * tally.Mean) + margin, tally.Events);
+    }
+
+    /// <summary>
+    /// The runs' tally, or null if one ran away. Its block then has an empty summary, since ranks cannot go on after an
+    /// error.
+    /// </summary>
+    private static Tally? UnlessRunaway(Sampler sampler, Scheduler candidate, long runs, Seed seed)
+    {
+        var simulate = sampler.Under(candidate, runs);
+        Tally? total = default(Tally);
+        Blocks.Fold(seed, runs, Blocks.SizeFor(runs), sampler.Options, Summarise, Merge);
+        return total;
+
+        double[] Summarise(Block block)
+        {
+            try
+            {
+                return Tally.Of(simulate(block)).ToNumbers();
+            }
+            catch (RunawayException)
+            {
+                return default(Tally).ToNumbers();
+            }
+        }
+
+        void Merge(double[] summary)
+        {
+            var own = Tally.FromNumbers(summary);
+            total = own.Runs == 0 ? null : total + own;
         }
     }
 }

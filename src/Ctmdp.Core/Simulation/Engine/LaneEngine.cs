@@ -326,7 +326,7 @@ internal sealed unsafe class LaneEngine<T>(
         }
     }
 
-    private ModelException Runaway(int lane) => options.Runaway(runs[lane], frame[Rows.Time][lane]);
+    private RunawayException Runaway(int lane) => options.Runaway(runs[lane], frame[Rows.Time][lane]);
 
     private RunFaultException Fault(int lane) => new(runs[lane]);
 }
