@@ -23,6 +23,9 @@ let private rescue (job: Job) (state: LearningState) : unit =
         SchedulerFile.Save(best, path)
         Console.Error.WriteLine $"The best scheduler after {state.Runs:N0} runs is saved in {path}."
 
+        if job.Limited.IsSome then
+            Console.Error.WriteLine "Its limits have not been checked. Use evaluate before you rely on them."
+
     if job.Call.Has "checkpoint" then
         Console.Error.WriteLine "The checkpoint is saved. Run the same command again to go on."
 
@@ -126,6 +129,31 @@ let private gap (job: Job) (estimate: Estimate) (optimum: Solution) : Output =
     + shownGap
     + Answers.information [ optimum ]
 
+/// A scheduler that breaks a limit has no gap, since it could beat the optimum.
+let private besideOptimum (job: Job) (estimate: Estimate) (met: Met) (optimum: Solution) : Output =
+    let feasible =
+        job.Limited
+        |> Output.optional (fun _ -> Output.field "feasible" (Words(Constraints.word optimum.Feasible)))
+
+    let remark =
+        Option.ofObj optimum.Remark
+        |> Output.optional (fun text -> Output.field "optimumNote" (Words text) + Output.line "solver" text)
+
+    let withoutGap (shown: string) =
+        Output.field "optimum" (Real optimum.Value)
+        + Output.field "gap" (Real Double.NaN)
+        + Output.line "optimum" shown
+
+    let comparison =
+        if optimum.Feasible = Met.No then
+            withoutGap "none"
+        elif met = Met.No then
+            withoutGap (optimum.Value.ToString "G5") + Answers.information [ optimum ]
+        else
+            gap job estimate optimum
+
+    comparison + feasible + remark
+
 /// The learned scheduler's answer, with the reason if a threshold that it meets is still open.
 let private answer (job: Job) (estimate: Estimate) : Output =
     let learned = job.Query.OfLearned estimate
@@ -138,58 +166,16 @@ let private answer (job: Job) (estimate: Estimate) : Output =
 
     Answers.estimated job.Query job.Confidence learned + note
 
-/// How long the evaluation is.
-[<NoComparison>]
-type private Extent =
-    | Runs of int64
-    | Within of TimeLimit
+/// Adds to the line on the saved file, if its scheduler is not known to meet the limits.
+let private warned (met: Met) (saved: Output) : Output =
+    let warning =
+        match met with
+        | Met.Yes -> ""
+        | Met.No -> " (it does NOT meet the limits)"
+        | _ -> " (it may not meet the limits)"
 
-let private extentOf (job: Job) (limit: TimeLimit option) : Scheduler -> Extent =
-    match job.Call.Runs "evaluation-runs", limit with
-    | Some given, _ -> fun _ -> Runs given
-    | None, Some time -> fun _ -> Within time
-    | None, None -> fun learned -> Runs(Estimator.UsualRuns(job.Problem, learned, job.Seed, job.Options))
-
-let private alone (job: Job) (extent: Extent) (learned: Scheduler) : Estimate =
-    Progress.show "Evaluating" (fun report ->
-        match extent with
-        | Runs runs -> Estimator.ByRuns(job.Problem, learned, runs, job.Seed, job.Confidence, job.Watched report)
-        | Within time -> time.Estimate(job.Problem, learned, job.Seed, job.Confidence, job.Watched report))
-
-let private withRules (job: Job) (extent: Extent) (learned: Scheduler) : ValueList<Compared> =
-    let entrants = ("learned", learned) :: Schedulers.named job.File.Rules
-
-    match extent with
-    | Runs runs -> Compare.onCommonRuns job runs entrants
-    | Within time ->
-        let named = [ for name, scheduler in entrants -> struct (name, scheduler) ]
-
-        Progress.show "Evaluating" (fun report ->
-            time.Compare(job.Problem, named, job.Seed, job.Confidence, job.Watched report))
-
-/// The learned scheduler's value on fresh runs, and the model's rules beside it.
-let private evaluate (job: Job) (extent: Extent) (learned: Scheduler) : Estimate * Output =
-    if job.File.Rules.Count = 0 then
-        alone job extent learned, Output.empty
-    else
-        try
-            let results = withRules job extent learned
-            results[0].Estimate, Compare.describe job "rules" 1 results
-        with :? ModelException as fault when not (job.Call.Has "mpi") ->
-            // A faulty rule must not cost the result of learning. Ranks cannot go on after an error.
-            let estimate = alone job extent learned
-            Console.Error.WriteLine $"The model's rules could not be compared. {fault.Message}"
-            estimate, Output.empty
-
-/// The limits under the learned scheduler, on fresh runs.
-let private check (job: Job) (limit: TimeLimit option) (final: LearningState) : ValueList<ConstraintCheck> =
-    Progress.show "Checking the limits" (fun report ->
-        let options = job.Watched report
-
-        match job.Call.Runs "evaluation-runs", limit with
-        | Some runs, _ -> Ctmdp.Constraints.Check(job.Problem, final.Scheduler, runs, job.Seed, job.Confidence, options)
-        | None, Some time -> Learner.CheckWithin(job.Problem, final, job.Seed, time, job.Confidence, options)
-        | None, None -> Learner.Check(job.Problem, final, job.Seed, job.Confidence, options))
+    { saved with
+        Lines = [ for label, text in saved.Lines -> label, text + warning ] }
 
 let private steps (job: Job) (method: LearningMethod) (limit: TimeLimit option) : LearningState seq =
     match job.Call.Find "checkpoint", limit with
@@ -208,7 +194,7 @@ let run (job: Job) : Output =
     let method = Methods.chosen job
     let limit = job.Limit |> Option.map (forTheWork job)
     let learningLimit = limit |> Option.map _.Part(learningShare)
-    let extentFor = extentOf job limit
+    let extentFor = Assessment.extentOf job limit
     let budget = job.Call.Runs "runs"
     let latest: LearningState option ref = ref None
     let states = steps job method learningLimit
@@ -231,23 +217,28 @@ let run (job: Job) : Output =
         let final = Progress.show "Learning" learn
         let learningTime = Output.field "learningSeconds" (Real clock.Elapsed.TotalSeconds)
         let saved = Saving.scheduler job final.Scheduler
-        let checks = check job limit final
-        let estimate, rules = evaluate job (extentFor final.Scheduler) final.Scheduler
+        let checks = Assessment.checks job limit final
+        let met = Ctmdp.Constraints.Overall checks
+
+        let estimate, rules =
+            Assessment.evaluate job (extentFor final.Scheduler) final.Scheduler checks
+
         let optimum = solving.GetAwaiter().GetResult()
 
         let findings =
             { Saving.findings final.Scheduler estimate with
                 Optimum = optimum |> Option.map (fun found -> found :> IValue)
+                Checks = checks
                 Curve = final.Curve }
 
         job.Heading
         + answer job estimate
         + Constraints.output checks
-        + (optimum |> Output.optional (gap job estimate))
+        + (optimum |> Output.optional (besideOptimum job estimate met))
         + describe job final
         + learningTime
         + job.Seconds
-        + saved
+        + warned met saved
         + Saving.report job findings
         + rules
     with :? OperationCanceledException when job.IsLeader ->

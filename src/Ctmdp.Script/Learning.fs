@@ -111,7 +111,10 @@ module Learn =
         let options = Settings.options settings
         let final = Learner.Steps(problem, method, seed, options) |> Seq.last
         let runs = Estimator.UsualRuns(problem, final.Scheduler, seed, options)
-        let estimate = Estimator.ByRuns(problem, final.Scheduler, runs, seed, settings.Confidence, options)
+
+        let estimate =
+            Estimator.ByRuns(problem, final.Scheduler, runs, seed, settings.Confidence, options)
+
         Learned(final, estimate, Checks = Learner.Check(problem, final, seed, settings.Confidence, options))
 
     /// Learns to the end, then estimates the result on 100,000 fresh runs, or on fewer where they are very long.

@@ -114,6 +114,20 @@ public class ConstrainedLearningTests
     }
 
     [Fact]
+    public void TheToolNeverPresentsASchedulerAsIfItMetALimitOutOfReach()
+    {
+        using var folder = new Workspace();
+        const string Formula = "multi(Pmin=? [ F<=1 X = ruined ], P>=0.7 [ F<=1 X = won ])";
+        folder.Write("bet.ctmdp", $"{Bet}\nrule \"timid\" = pass\nproperty \"p\": {Formula}");
+        var call = "learn bet.ctmdp --runs 8000 --evaluation-runs 2000 --seed 1 --out best.json";
+        var text = folder.Run(call.Split(' ')).Output;
+        Assert.Contains("best.json (it does NOT meet the limits)", text);
+        Assert.Matches(@"optimum +none", text);
+        Assert.Matches(@"timid +P>=0.7 .* no", text);
+        Assert.DoesNotContain("gap", text);
+    }
+
+    [Fact]
     public void TheBestSoFarKeepsTheLimitThoughBolderStepsDidBetter()
     {
         var problem = Parse(Bet, Cautious);
