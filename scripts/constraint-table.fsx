@@ -28,6 +28,9 @@ let learn (seed: int64) (problem: Problem) : Learned * float =
     let learned = Learn.runWith settings Learn.defaults (Seed seed) problem
     learned, cpu () - before
 
+let row (cells: string list) : unit =
+    printfn "| %s |" (String.concat " | " cells)
+
 let span (values: float list) : string =
     $"{List.min values:G5} to {List.max values:G5}"
 
@@ -46,8 +49,14 @@ let budget () : unit =
 
         let confirmed = results |> List.filter (fun own -> own.Met = Met.Yes) |> List.length
 
-        printfn
-            $"| {name} | {(Solve.optimum problem).Value:G5} | {span values} | {problem.Constraints[0].Limit} | {span limited} | {confirmed} of 10 | {List.min seconds:F0} to {List.max seconds:F0} |"
+        row
+            [ name
+              $"{(Solve.optimum problem).Value:G5}"
+              span values
+              $"{problem.Constraints[0].Limit}"
+              span limited
+              $"{confirmed} of 10"
+              $"{List.min seconds:F0} to {List.max seconds:F0}" ]
 
 let shown (found: IValue) : string =
     $"{found.Value:G4} ± {(found.Upper - found.Lower) / 2.0:G2}"
@@ -55,7 +64,7 @@ let shown (found: IValue) : string =
 /// The highest threshold that is safe enough, or the lowest that is cheap enough: the best rule of its kind.
 let bestRule (name: string) : string =
     let tried (level: int) =
-        let file = load "wards" [ "level", float level ]
+        let file = load "wards" [ ("level", float level) ]
         let problem = file.Problem name
         let check = Constraints.Check(problem, file.Rules[0], 100_000L, Seed 1L)[0]
 
@@ -77,8 +86,14 @@ let wards () : unit =
         let learned, seconds = learn 1L problem
         let check = learned.Checks[0]
 
-        printfn
-            $"| {name} | {check.Constraint.Limit} | {shown learned.Estimate} | {shown check.Value} | {check.Met} | {bestRule name} | {seconds:F0} |"
+        row
+            [ name
+              $"{check.Constraint.Limit}"
+              shown learned.Estimate
+              shown check.Value
+              $"{check.Met}"
+              bestRule name
+              $"{seconds:F0}" ]
 
 let words: string list = List.tail (List.ofArray fsi.CommandLineArgs)
 

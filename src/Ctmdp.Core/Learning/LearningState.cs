@@ -46,7 +46,7 @@ public sealed record LearningState
     /// <summary>Whether a time limit ended it, before the method itself would have.</summary>
     public bool IsCutShort { get; internal init; }
 
-    /// <summary>In the last state, if nothing could be learned or a limit could not be met: why, and what to try.</summary>
+    /// <summary>In the last state, if nothing was learned or a limit was not met: why, and what to try.</summary>
     public string? Advice { get; internal init; }
 
     /// <summary>How good <see cref="Best"/> looked, with higher better.</summary>

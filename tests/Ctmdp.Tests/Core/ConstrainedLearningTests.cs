@@ -47,8 +47,8 @@ public class ConstrainedLearningTests
     private static readonly RunOptions OneThread = new() { Threads = 1 };
 
     /// <summary>
-    /// With a deadline, a margin is about 4 standard errors of a trial on one run in 24 of the budget, or in 72 with two
-    /// limits. That is up to 0.03 in a chance, which costs as much in value. The rest is for the learner.
+    /// With a deadline, a margin is about 4 standard errors of a trial on one run in 24 of the budget, or in 72 with
+    /// two limits. That is up to 0.03 in a chance, which costs as much in value. The rest is for the learner.
     /// </summary>
     public static TheoryData<string, string, long, double, double> Cases()
     {

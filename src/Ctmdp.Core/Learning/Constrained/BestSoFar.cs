@@ -1,6 +1,6 @@
 namespace Ctmdp.Constrained;
 
-/// <summary>Chooses the scheduler to keep if learning is broken off. Meeting the limits goes before any value.</summary>
+/// <summary>The scheduler to keep if learning is broken off. Meeting the limits goes before any value.</summary>
 internal static class BestSoFar
 {
     /// <summary>
@@ -12,7 +12,7 @@ internal static class BestSoFar
     /// <summary>The average of the weights has all but forgotten the steps before so many last ones.</summary>
     private const int RecentSteps = 48;
 
-    /// <summary>Those steps hover at a limit if they pass it by no more than this share of a step, on average.</summary>
+    /// <summary>Those steps hover at a limit if they pass it by at most this share of a step, on average.</summary>
     private const double MostExcess = 0.25;
 
     /// <summary>Their average is then moved so many steps to the safe side.</summary>

@@ -10,7 +10,7 @@ internal sealed class Calibration
     public const double Confidence = 0.95;
 
     /// <summary>
-    /// A margin is this many times the distance from a fine trial's value to its interval's end. Half of one distance is
+    /// A margin is this many times the distance from a fine trial's value to its interval's end. Half a distance is
     /// the check's own interval, and the rest is 2.6 standard errors of the difference between trial and check.
     /// </summary>
     private const double MarginFactor = 2;

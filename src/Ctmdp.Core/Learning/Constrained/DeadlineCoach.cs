@@ -26,7 +26,10 @@ internal sealed class DeadlineCoach : Coach
         var pilotRuns = (method.Runs ?? long.MaxValue) / RunsPerPilotRun / Aims.Count;
         var pilots = samplers.ConvertAll(sampler => Pilot.Fly(sampler, seed, method.Start.Rule, pilotRuns));
         var joined = Joined(pilots);
-        var start = method.Start.Build(System, () => method.Basis ?? BasisChoice.For(longest, joined), joined, seed);
+
+        // Fitting a rule is dear, so it gets no more states than one pilot has.
+        var examples = joined with { Sights = [.. joined.Sights.Take(pilots.Max(pilot => pilot.Sights.Count))] };
+        var start = method.Start.Build(System, () => method.Basis ?? BasisChoice.For(longest, joined), examples, seed);
         var weights = Softening.WeightsOf(start, longest, joined);
         var first = new LearningState(SchedulerOf(start.Basis, weights));
         return new(start, [.. samplers.Zip(pilots, StateOf)]);

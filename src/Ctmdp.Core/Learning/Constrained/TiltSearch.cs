@@ -21,8 +21,8 @@ internal readonly record struct Stance(double Slack, double Margin, double Toler
 internal readonly record struct Probe(double Tilt, Stance Stance);
 
 /// <summary>
-/// Looks for the tilt at which a limit just holds. A higher tilt is taken to be safer, but the answer is always one that
-/// was tried, so nothing rests on that.
+/// Looks for the tilt at which a limit just holds. A higher tilt is taken to be safer, but the answer is always one
+/// that was tried, so nothing rests on that.
 /// </summary>
 /// <param name="measure">Tries a tilt, or gives null once there are no runs left.</param>
 internal sealed class TiltSearch(Func<double, Stance?> measure)
@@ -45,7 +45,8 @@ internal sealed class TiltSearch(Func<double, Stance?> measure)
     private int probes;
 
     /// <summary>
-    /// The least safe tilt that was found, or else the safest beyond noise. The slope is a guess at the slack per unit of tilt.
+    /// The least safe tilt that was found, or else the safest beyond noise. The slope is a guess at the slack
+    /// per unit of tilt.
     /// </summary>
     public Probe From(Probe start, double slope)
     {
