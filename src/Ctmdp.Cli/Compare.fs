@@ -112,10 +112,6 @@ let describeChecked (job: Job) (field: string) (from: int) (results: Compared se
     + limitTable rows checks
     + Output.paragraph (List.collect remarks rows)
 
-/// The same without a word on limits.
-let describe (job: Job) (field: string) (from: int) (results: Compared seq) : Output =
-    describeChecked job field from results [ for _ in results -> [] ]
-
 /// The checks of the property's limits under each scheduler, on runs of their own.
 let checksOf (job: Job) (runs: int64) (schedulers: (string * Scheduler) list) : ConstraintCheck list list =
     [ for _, scheduler in schedulers ->
