@@ -100,13 +100,13 @@ public static partial class Figures
         var nearAxis = shown.Lower + (CrossHeight * shown.Width);
         AddSigns(
             plot,
-            "limits not met",
+            "not met",
             MarkerType.Cross,
             all[Met.No].Select(mark => new DataPoint(mark.At, nearAxis))
         );
         AddSigns(
             plot,
-            "too close to tell",
+            "unsure",
             MarkerType.Circle,
             all[Met.Unsure].Select(mark => new DataPoint(mark.At, mark.Found.Value))
         );
@@ -118,7 +118,7 @@ public static partial class Figures
         var signs = new LineSeries
         {
             Title = title,
-            LineStyle = LineStyle.None,
+            Color = OxyColors.Transparent,
             MarkerType = marker,
             MarkerSize = 6,
             MarkerFill = OxyColors.Transparent,

@@ -184,6 +184,9 @@ public sealed record Objective
     /// <summary>The same conditions, judged at the moment when the window opens.</summary>
     internal Objective AtOpening() => this with { Window = new Window(Window.Start, Window.Start) };
 
+    /// <summary>The same conditions, in a window that never closes.</summary>
+    internal Objective WithoutDeadline() => this with { Window = Window.From(Window.Start) };
+
     private static Window UpTo(double horizon) =>
         double.IsPositiveInfinity(horizon) ? Window.Endless : new Window(0, horizon);
 

@@ -34,6 +34,8 @@ internal readonly record struct TableEntry(double[] Variables, TablePiece[] Piec
         return new(parts[0].Entry.Variables, [.. pieces]);
     }
 
+    public bool DecidesLike(TableEntry other) => Decisions().SequenceEqual(other.Decisions());
+
     public void CheckPieces()
     {
         var areInOrder = Pieces.Zip(Pieces.Skip(1), IsInOrder).All(holds => holds);
@@ -52,6 +54,9 @@ internal readonly record struct TableEntry(double[] Variables, TablePiece[] Piec
 
     private static bool IsInOrder(TablePiece piece, TablePiece next) =>
         piece.From < next.From || (piece.From == next.From && Math.Min(piece.Share, next.Share) < 1);
+
+    private IEnumerable<(double From, ValueList<int> Options, double Share)> Decisions() =>
+        Pieces.Select(piece => (piece.From, piece.Options.ToValueList(), piece.Share));
 
     private IEnumerable<TablePiece> PiecesAt(double time)
     {

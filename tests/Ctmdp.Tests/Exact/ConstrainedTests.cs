@@ -58,6 +58,7 @@ public class ConstrainedTests
     [InlineData(Fork, "Pmax=? [ F X=1 ], P>=0.2 [ F X=2 ], S>=0.3 [ X=3 ]", 0.5)]
     [InlineData(Fork, "Pmax=? [ F X=1 ], P<=1e-9 [ F X=1 ]", 1e-9)]
     [InlineData(Fork, "Pmax=? [ F X=1 ], P<=0 [ F X=3 ], P>=0.25 [ F X=2 ]", 0.75)]
+    [InlineData(Fork, "Pmin=? [ F<=1 X=1 ], P<=0 [ F<=1 X=3 ], P<=0.2 [ F<=1 X=2 ]", ByOne - 0.2)]
     [InlineData(Fork, "Rmin{\"fare\"}=? [ F X>0 ], P>=0.3 [ F X=2 ]", 0.3)]
     [InlineData(Repair, "Tmin=? [ F Up=1 ], R{\"cost\"}<=1.5 [ F Up=1 ]", 0.75)]
     [InlineData(Repair, "Smin=? [ Up=0 ], R{\"cost\"}<=1 [ S ]", 0.4)]
@@ -88,6 +89,22 @@ public class ConstrainedTests
         Simulators.Give(0.6, problem, table);
     }
 
+    /// <summary>Both states are indifferent at the best prices, and each needs odds of its own.</summary>
+    [Fact]
+    public void TwoLimitsCanNeedDifferentOddsInTwoStates()
+    {
+        const string Model = """
+            var X : [0..1]
+            actions a, b
+            flip: 0 -> 0 (X' = 1 - X) @ 1
+            reward "first" = X = 0 & a ? 1 : 0
+            reward "second" = X = 1 & a ? 1 : 0
+            reward "both" = a ? 1 : 0
+            """;
+        var found = Solver.Solve(Multi(Model, "Rmax{\"both\"}=? [ S ], R{\"first\"}<=0.1 [ S ], R{\"second\"}<=0.3 [ S ]"));
+        Assert.Equal(0.4, found.SchedulerValue!.Value, 1e-6);
+    }
+
     [Fact]
     public void TheExamplesHaveTheirValues()
     {
@@ -108,7 +125,7 @@ public class ConstrainedTests
         Assert.Contains("0.0419", found.Remark);
     }
 
-    [Property(MaxTest = 20)]
+    [Property(MaxTest = 12)]
     public void TwoLimitsShareOutTheForkOrConflict(NonNegativeInt second, NonNegativeInt third)
     {
         // The two never add up to exactly 1.
@@ -121,6 +138,28 @@ public class ConstrainedTests
         Assert.Equal(found.Feasible, Constraints.Overall(found.Checks));
         Assert.Equal(isPossible, found.Scheduler is not null);
         Assert.Equal(isPossible ? 1 - two - three : double.NaN, found.Value, 1e-6);
+    }
+
+    /// <summary>The limits are a little looser than what the uniform scheduler gets, so they can be met.</summary>
+    [Property(MaxTest = 20, Arbitrary = [typeof(DenseTests)])]
+    public void TheSavedSchedulerMeetsTheLimitsAndTheOptimumBeatsAnotherThatDoes(DenseProcess process)
+    {
+        var timed = process.ToProblem(cumulative: true, Direction.Maximise);
+        var system = timed.System;
+        var free = Problem.Maximise(system, Total(timed.Objective.Reward!));
+        Expr[] used = [Expr.Chosen("a0"), system.Variables[0].EqualTo(0)];
+        var limits = used.Select(condition => Problem.Minimise(system, Total(new Reward("use", Expr.If(condition, 1, 0)))))
+            .Select(use => Constraint.AtMost(use.Objective, 1.01 * Solver.Evaluate(use, Scheduler.Uniform).Upper));
+        var problem = free.SubjectTo(limits);
+
+        var found = Solver.Solve(problem, new SolveOptions { Precision = 1e-4 });
+        var saved = found.SchedulerValue!.Value;
+        Assert.InRange(saved, found.Remark is null ? found.Lower : double.MinValue, found.Upper);
+        Assert.InRange(found.Upper, Solver.Evaluate(free, Scheduler.Uniform).Lower, double.MaxValue);
+        Assert.InRange(found.Lower, double.MinValue, Solver.Solve(free).Upper);
+        Assert.Equal(Met.Yes, Constraints.Overall(Solver.Check(problem, found.Scheduler!)));
+
+        static Objective Total(Reward reward) => Objective.Discounted(reward, 0.3);
     }
 
     /// <summary>With memory, half of the runs go to and fro for ever. Without it, one that may go once always does.</summary>

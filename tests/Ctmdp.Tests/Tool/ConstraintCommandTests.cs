@@ -22,7 +22,7 @@ public class ConstraintCommandTests
         Assert.Equal("no", MetIn(results[1]));
         Assert.Equal(mostBySoon, results[1].GetProperty("constraints")[0].GetProperty("best").GetDouble(), 1e-6);
         Assert.Equal(["0.2.json", "curve.html", "fork.ctmdp"], folder.Files);
-        Assert.Contains("limits not met", File.ReadAllText(folder["curve.html"]));
+        Assert.Contains(">not met<", File.ReadAllText(folder["curve.html"]));
 
         var again = "evaluate fork.ctmdp --property soon --scheduler 0.2.json --exact --report one.html --json";
         Assert.Equal("yes", MetIn(folder.Run(again.Split(' ')).Json));

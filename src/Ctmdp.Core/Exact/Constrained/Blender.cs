@@ -16,6 +16,9 @@ internal sealed class Blender(Problem problem, Effort effort)
     /// <summary>A step must gain more than passing a limit could: this many times its price.</summary>
     private const double Fine = 2;
 
+    /// <summary>A cross of two tables changes from one to the other after so many states in which they differ.</summary>
+    private static readonly int[] Stretches = [1, 2];
+
     private List<TableScheduler> tables = [];
     private Candidate? best;
 
@@ -25,7 +28,7 @@ internal sealed class Blender(Problem problem, Effort effort)
     public Candidate? Blend(List<Candidate> candidates, double goodEnough)
     {
         candidates.ForEach(Consider);
-        if (IsDone() || candidates.Count == 0)
+        if (IsDone(goodEnough) || candidates.Count == 0)
         {
             return best;
         }
@@ -35,15 +38,55 @@ internal sealed class Blender(Problem problem, Effort effort)
             candidates.ConvertAll(each => each.Outcome.Excesses(Precision))
         );
         tables = [.. candidates.Where((_, index) => mixture.Shares[index] > 0).Select(each => each.Scheduler)];
-        var at = Try([.. mixture.Shares.Where(share => share > 0)]);
-        for (var step = 0; step < MostSteps && at is not null && !IsDone(); step++)
+        double[] odds = [.. mixture.Shares.Where(share => share > 0)];
+        odds = Tuned(odds, goodEnough);
+        if (!IsDone(goodEnough) && problem.Constraints.Count > 1)
         {
-            at = Improved(at);
+            // With several limits, the same odds in every state may not reach all that a mixture does.
+            List<TableScheduler> crosses = [.. Crosses().Except(tables)];
+            tables.AddRange(crosses);
+            Tuned([.. odds, .. new double[crosses.Count]], goodEnough);
         }
 
         return best;
+    }
 
-        bool IsDone() => best is { Outcome.Met: Met.Yes } && best.Outcome.Cost <= goodEnough;
+    private bool IsDone(double goodEnough) => best is { Outcome.Met: Met.Yes } && best.Outcome.Cost <= goodEnough;
+
+    /// <summary>The odds at which Newton's method ends.</summary>
+    private double[] Tuned(double[] odds, double goodEnough)
+    {
+        var at = Try(odds);
+        for (var step = 0; step < MostSteps && at is not null && !IsDone(goodEnough); step++)
+        {
+            odds = at.Odds;
+            at = Improved(at);
+        }
+
+        return odds;
+    }
+
+    /// <summary>For each two tables, some that follow one in half of the states where they differ, and else the other.</summary>
+    private IEnumerable<TableScheduler> Crosses() =>
+        from first in tables
+        from second in tables
+        where !ReferenceEquals(first, second)
+        from stretch in Stretches
+        select Cross(first, second, stretch);
+
+    private TableScheduler Cross(TableScheduler first, TableScheduler second, int stretch)
+    {
+        var others = second.Entries.ToDictionary(entry => entry.Variables.ToValueList());
+        var entries = new List<TableEntry>();
+        var differences = 0;
+        foreach (var own in first.Entries)
+        {
+            var other = others.GetValueOrDefault(own.Variables.ToValueList(), own);
+            differences += own.DecidesLike(other) ? 0 : 1;
+            entries.Add(int.IsEvenInteger(differences / stretch) ? own : other);
+        }
+
+        return TableScheduler.For(problem.System, entries) with { Extends = first.Extends };
     }
 
     /// <summary>Better odds, or null if there are none nearby.</summary>

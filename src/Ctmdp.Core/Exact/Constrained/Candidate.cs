@@ -10,12 +10,7 @@ internal sealed record Candidate(TableScheduler Scheduler, Outcome Outcome)
     {
         var precision = Fineness * effort.Settings.Precision;
         var aim = effort.Value(problem.Unconstrained, scheduler, precision);
-        var limited = problem.Constraints.Select(constraint =>
-        {
-            // The precision of a probability is absolute, and a small limit needs its digits too.
-            var size = constraint.Objective.IsProbability ? Outcome.Scale(constraint) : 1;
-            return effort.Value(constraint.On(problem.System), scheduler, precision * Math.Min(1, size));
-        });
+        var limited = problem.Constraints.Select(constraint => effort.Value(constraint, problem.System, scheduler, Outcome.PrecisionFor(constraint, precision)));
         return new(scheduler, new Outcome(problem, [aim, .. limited]));
     }
 }

@@ -23,13 +23,21 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
             return effort.Optimum(problem.Unconstrained, settings.Precision);
         }
 
-        ValueList<Solution> alone = [.. Parts.Skip(1).Select(part => Solver.Solve(part, settings, options))];
+        if (settings.Late && Parts.Any(part => !part.Objective.Window.IsEndless || part.Objective.Window.Start > 0))
+        {
+            throw SumRules.Refusal("late schedulers and a deadline");
+        }
+
+        ValueList<Solution> alone = [.. problem.Constraints.Select(BestAlone)];
         ValueList<ConstraintCheck> checks = [.. problem.Constraints.Zip(alone, ConstraintCheck.Of)];
-        var found = Constraints.Overall(checks) == Met.No ? OutOfReach(checks) : Search(model);
+        var found = Constraints.Overall(checks) == Met.No ? OutOfReach(checks) : Search(model, alone);
         return found with { BestAlone = alone, IsUnderFullInformation = model.HidesState };
     }
 
-    private Solution Search(Model model)
+    private Solution BestAlone(Constraint constraint) =>
+        effort.Optimum(constraint.On(problem.System), Outcome.PrecisionFor(constraint, settings.Precision));
+
+    private Solution Search(Model model, ValueList<Solution> alone)
     {
         var sum = new WeightedSum(model, [.. Parts.Select(part => part.Objective)]);
         CheckSolvable(sum);
@@ -49,7 +57,7 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
             search.LeastCost + search.AllowedGap(mixture.Cost),
             (2 * mixture.Cost) - search.LeastCost
         );
-        if (TableFor(search, sum.Tracked, goodEnough) is not var (table, outcome))
+        if (TableFor(search, sum.Tracked, alone, goodEnough) is not var (table, outcome))
         {
             const string Missing =
                 "No scheduler without memory was found that meets the limits, so there is none to save.";
@@ -61,11 +69,19 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
         return optimum with { Scheduler = table, SchedulerValue = outcome.Aim, Checks = outcome.Checks };
     }
 
-    private Candidate? TableFor(PriceSearch search, TrackedModel tracked, double goodEnough)
+    private Candidate? TableFor(PriceSearch search, TrackedModel tracked, ValueList<Solution> alone, double goodEnough)
     {
         var hasVerdicts = tracked.Model.Variables.Count > problem.System.Variables.Count;
-        var candidates = search.Candidates.Select(WithoutMemory).Where(each => each.Outcome.IsFinite);
-        return new Blender(problem, effort).Blend([.. candidates], goodEnough);
+        var forgetful = search.Candidates.Select(WithoutMemory).Where(each => each.Outcome.IsFinite).ToList();
+        var blender = new Blender(problem, effort);
+        if (blender.Blend(forgetful, goodEnough) is { } found)
+        {
+            return found;
+        }
+
+        // Without their memory all may break a limit, which the best for that limit alone does not.
+        var safest = alone.Select(best => Candidate.Of(problem, best.Scheduler!, effort));
+        return blender.Blend([.. forgetful, .. safest.Where(each => each.Outcome.IsFinite)], goodEnough);
 
         Candidate WithoutMemory(Candidate candidate) =>
             hasVerdicts
@@ -103,8 +119,8 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
     }
 
     private static string Shortfall(Outcome saved) =>
-        "The optimum is over schedulers that can remember, such as whether a goal has been reached. For those that "
-        + Invariant($"cannot it is only a bound: the best that was found has the value {saved.Aim.Value:G9}.");
+        Invariant($"The best scheduler without memory that was found has the value {saved.Aim.Value:G9}. ")
+        + "For such schedulers the optimum is only a bound: it may take memory, as of whether a goal has been reached.";
 
     private static Solution Remarking(Solution solution, string remark) =>
         solution with
@@ -121,16 +137,25 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
         static string Sentence(ConstraintCheck check)
         {
             var extreme = check.Constraint.Direction == Direction.Minimise ? "least" : "most";
-            var best = double.IsFinite(check.Value.Value) ? Invariant($"{check.Value.Value:G6}") : "infinite";
+            var best = double.IsFinite(check.Value.Value) ? SureDigits(check.Value) : "infinite";
             return $"No scheduler meets {check.Constraint}: the {extreme} that any can get is {best}.";
         }
+    }
+
+    private static string SureDigits(IValue found)
+    {
+        const int Fewest = 2;
+        const int Most = 6;
+        var digits = Math.Floor(Math.Log10(Math.Abs(found.Value) / (found.Upper - found.Lower)));
+        var shown = double.IsNaN(digits) ? Most : Math.Clamp(digits, Fewest, Most);
+        return found.Value.ToString(Invariant($"G{shown}"), System.Globalization.CultureInfo.InvariantCulture);
     }
 
     private Solution Conflict(Outcome compromise, PriceSearch search)
     {
         var scope = problem.Objective.Kind == ObjectiveKind.Total ? " that is sure to reach the goal" : "";
         var remark =
-            $"No limit is out of reach alone, but no scheduler{scope} meets them all. The values shown are of a compromise.";
+            $"No scheduler{scope} meets all the limits at once. The values shown are of a compromise.";
         return None(search.Caveat, search.States, compromise.Checks, remark);
     }
 
@@ -144,11 +169,6 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
 
     private void CheckSolvable(WeightedSum sum)
     {
-        if (settings.Late && !problem.Objective.Window.IsEndless)
-        {
-            throw SumRules.Refusal("late schedulers and a deadline");
-        }
-
         // A sum of rewards until a goal is over the schedulers that reach it, and ends there.
         var totals = Parts.Where(part => part.Objective.Kind == ObjectiveKind.Total).ToList();
         if (totals.Exists(part => part.Sign > 0 && double.IsInfinity(Best(part).Value)))

@@ -20,6 +20,10 @@ internal sealed record Outcome(Problem Problem, ValueList<Solution> Values)
     /// <summary>The size against which a limit's errors are measured. A probability near 1 counts from there.</summary>
     public static double Scale(Constraint constraint) => Room(constraint) > 0 ? Room(constraint) : 1;
 
+    /// <summary>The precision of a probability is absolute, and a small limit needs its digits too.</summary>
+    public static double PrecisionFor(Constraint constraint, double precision) =>
+        constraint.Objective.IsProbability ? precision * Math.Min(1, Scale(constraint)) : precision;
+
     /// <summary>The outcome of drawing one of some schedulers at the start of a run.</summary>
     public static Outcome Mixed(IEnumerable<Outcome> outcomes, double[] shares)
     {
