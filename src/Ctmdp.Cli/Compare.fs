@@ -103,7 +103,13 @@ let private limitTable (rows: Compared list) (checks: ConstraintCheck list list)
         Output.table ([ "scheduler"; "limit"; "value"; "interval"; "met" ] :: cells)
 
 /// The tables with their footnotes, and a JSON field that lists the rows from this index on. Each row has its checks.
-let describeChecked (job: Job) (field: string) (from: int) (results: Compared seq) (checks: ConstraintCheck list list) : Output =
+let describeChecked
+    (job: Job)
+    (field: string)
+    (from: int)
+    (results: Compared seq)
+    (checks: ConstraintCheck list list)
+    : Output =
     let rows = List.ofSeq results
     let items = List.map2 (fields job) rows (List.map Constraints.output checks)
 

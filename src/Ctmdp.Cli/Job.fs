@@ -123,7 +123,8 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
 
     /// The problem, if the property has limits.
     member _.Limited: Problem option =
-        query.Value.Problems |> Seq.tryFind (fun problem -> problem.Constraints.Count > 0)
+        query.Value.Problems
+        |> Seq.tryFind (fun problem -> problem.Constraints.Count > 0)
 
     /// Refuses, before the work starts, files that the property cannot fill.
     member job.CheckFiles() : unit =

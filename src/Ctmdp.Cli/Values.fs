@@ -32,9 +32,14 @@ let private underLimits (job: Job) (optimum: Solution) : Output =
     let saved, shown =
         match optimum.Scheduler with
         | null ->
-            let firstBroken = optimum.Checks |> Seq.tryFindIndex (fun check -> check.Met = Met.No)
-            let unsaved (path: string) = Output.line "not saved" $"there is no scheduler for {path}"
-            job.Call.Find "out" |> Output.optional unsaved, nonNull optimum.BestAlone[defaultArg firstBroken 0].Scheduler
+            let firstBroken =
+                optimum.Checks |> Seq.tryFindIndex (fun check -> check.Met = Met.No)
+
+            let unsaved (path: string) =
+                Output.line "not saved" $"there is no scheduler for {path}"
+
+            job.Call.Find "out" |> Output.optional unsaved,
+            nonNull optimum.BestAlone[defaultArg firstBroken 0].Scheduler
         | found -> Saving.scheduler job found, found
 
     saved + (if job.ReportPath.IsSome then report shown else Output.empty)
@@ -117,19 +122,22 @@ let private bySimulation (job: Job) (scheduler: Scheduler) : IValue seq * Output
 /// A width is in the units of the first part, so a limit gets as many runs as that did, and at least the usual ones.
 let private check (job: Job) (scheduler: Scheduler) (aim: IValue) (problem: Problem) : ValueList<ConstraintCheck> =
     let simulate (options: RunOptions) (aimRuns: int64) (part: Problem) (seed: Seed) : IValue =
-        let usual () = Estimator.UsualRuns(part, scheduler, seed, job.Options)
+        let usual () =
+            Estimator.UsualRuns(part, scheduler, seed, job.Options)
 
-        let runs =
-            match job.Call.Runs "runs" with
-            | Some given -> given
-            | None when job.Call.Has "width" -> max aimRuns (usual ())
-            | None -> usual ()
+        let byRuns (runs: int64) =
+            Estimator.ByRuns(part, scheduler, runs, seed, job.Confidence, options)
 
-        Estimator.ByRuns(part, scheduler, runs, seed, job.Confidence, options)
+        match job.Call.Runs "runs", job.Call.Number "relative" with
+        | Some runs, _ -> byRuns runs
+        | _, Some share -> Estimator.ByRelative(part, scheduler, share, seed, job.Confidence, options)
+        | _ when job.Call.Has "width" -> byRuns (max aimRuns (usual ()))
+        | _ -> byRuns (usual ())
 
     Progress.show "Checking the limits" (fun report ->
         match aim with
-        | :? Estimate as estimate -> Ctmdp.Constraints.Each(problem, job.Seed, simulate (job.Watched report) estimate.Runs)
+        | :? Estimate as estimate ->
+            Ctmdp.Constraints.Each(problem, job.Seed, simulate (job.Watched report) estimate.Runs)
         | _ -> Solver.Check(problem, scheduler, settings job false, job.Watched report))
 
 let evaluate (job: Job) : Output =
@@ -157,6 +165,10 @@ let evaluate (job: Job) : Output =
         + job.Seconds
 
     if job.ReportPath.IsSome then
-        summary + Saving.report job { Saving.findings scheduler (Seq.head parts) with Checks = checks }
+        summary
+        + Saving.report
+            job
+            { Saving.findings scheduler (Seq.head parts) with
+                Checks = checks }
     else
         summary

@@ -98,12 +98,7 @@ public static partial class Figures
 
         var all = lines.SelectMany(line => line).ToLookup(mark => mark.Met);
         var nearAxis = shown.Lower + (CrossHeight * shown.Width);
-        AddSigns(
-            plot,
-            "not met",
-            MarkerType.Cross,
-            all[Met.No].Select(mark => new DataPoint(mark.At, nearAxis))
-        );
+        AddSigns(plot, "not met", MarkerType.Cross, all[Met.No].Select(mark => new DataPoint(mark.At, nearAxis)));
         AddSigns(
             plot,
             "unsure",

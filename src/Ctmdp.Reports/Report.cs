@@ -18,7 +18,9 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     /// <summary>The optimum, if it is known.</summary>
     public IValue? Optimum { get; init; }
 
-    /// <summary>How it stands to the problem's constraints, if that is known already. Otherwise they are checked.</summary>
+    /// <summary>
+    /// How it stands to the problem's constraints, if that is known already. Otherwise they are checked.
+    /// </summary>
     public ValueList<ConstraintCheck> Checks { get; init; } = [];
 
     /// <summary>How it was learned, if it was.</summary>

@@ -41,7 +41,12 @@ module Solve =
     let value (scheduler: #Scheduler) (problem: Problem) : Solution =
         valueWith Settings.defaults defaults scheduler problem
 
-    let checksWith (settings: Settings) (exact: SolveSettings) (scheduler: #Scheduler) (problem: Problem) : ConstraintCheck list =
+    let checksWith
+        (settings: Settings)
+        (exact: SolveSettings)
+        (scheduler: #Scheduler)
+        (problem: Problem)
+        : ConstraintCheck list =
         List.ofSeq (Solver.Check(problem, scheduler, options exact, Settings.options settings))
 
     /// How one scheduler stands to each of the problem's constraints.
@@ -57,7 +62,13 @@ module Solve =
 /// Checks of a problem's constraints by simulation.
 [<RequireQualifiedAccess>]
 module Limit =
-    let checksWith (settings: Settings) (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (problem: Problem) : ConstraintCheck list =
+    let checksWith
+        (settings: Settings)
+        (scheduler: #Scheduler)
+        (effort: Effort)
+        (seed: Seed)
+        (problem: Problem)
+        : ConstraintCheck list =
         let measure (part: Problem) (own: Seed) : IValue =
             Estimate.ofSchedulerWith settings scheduler effort own part
 

@@ -58,7 +58,9 @@ public sealed record Solution : IValue
     /// </summary>
     public ValueList<ConstraintCheck> Checks { get; internal init; } = [];
 
-    /// <summary>For each constraint of an optimum, the best mean that its objective can have, whatever the rest.</summary>
+    /// <summary>
+    /// For each constraint of an optimum, the best mean that its objective can have, whatever the rest.
+    /// </summary>
     public ValueList<Solution> BestAlone { get; internal init; } = [];
 
     /// <summary>For an optimum under constraints, the value of its <see cref="Scheduler"/>.</summary>

@@ -156,7 +156,9 @@ public sealed record TableScheduler : StandaloneScheduler
         };
     }
 
-    /// <summary>A decision is drawn whole, so each control follows only the pieces that gave the earlier ones.</summary>
+    /// <summary>
+    /// A decision is drawn whole, so each control follows only the pieces that gave the earlier ones.
+    /// </summary>
     private bool Agrees(int piece, ControlInState[] earlier, double[] state)
     {
         foreach (var control in earlier)

@@ -101,7 +101,9 @@ public class ConstrainedTests
             reward "second" = X = 1 & a ? 1 : 0
             reward "both" = a ? 1 : 0
             """;
-        var found = Solver.Solve(Multi(Model, "Rmax{\"both\"}=? [ S ], R{\"first\"}<=0.1 [ S ], R{\"second\"}<=0.3 [ S ]"));
+        var found = Solver.Solve(
+            Multi(Model, "Rmax{\"both\"}=? [ S ], R{\"first\"}<=0.1 [ S ], R{\"second\"}<=0.3 [ S ]")
+        );
         Assert.Equal(0.4, found.SchedulerValue!.Value, 1e-6);
     }
 
@@ -148,7 +150,9 @@ public class ConstrainedTests
         var system = timed.System;
         var free = Problem.Maximise(system, Total(timed.Objective.Reward!));
         Expr[] used = [Expr.Chosen("a0"), system.Variables[0].EqualTo(0)];
-        var limits = used.Select(condition => Problem.Minimise(system, Total(new Reward("use", Expr.If(condition, 1, 0)))))
+        var limits = used.Select(condition =>
+                Problem.Minimise(system, Total(new Reward("use", Expr.If(condition, 1, 0))))
+            )
             .Select(use => Constraint.AtMost(use.Objective, 1.01 * Solver.Evaluate(use, Scheduler.Uniform).Upper));
         var problem = free.SubjectTo(limits);
 
@@ -162,7 +166,9 @@ public class ConstrainedTests
         static Objective Total(Reward reward) => Objective.Discounted(reward, 0.3);
     }
 
-    /// <summary>With memory, half of the runs go to and fro for ever. Without it, one that may go once always does.</summary>
+    /// <summary>
+    /// With memory, half of the runs go to and fro for ever. Without it, one that may go once always does.
+    /// </summary>
     [Fact]
     public void AnOptimumThatNeedsMemorySaysThatItIsOnlyABound()
     {

@@ -16,7 +16,9 @@ internal sealed class Blender(Problem problem, Effort effort)
     /// <summary>A step must gain more than passing a limit could: this many times its price.</summary>
     private const double Fine = 2;
 
-    /// <summary>A cross of two tables changes from one to the other after so many states in which they differ.</summary>
+    /// <summary>
+    /// A cross of two tables changes from one to the other after so many states in which they differ.
+    /// </summary>
     private static readonly int[] Stretches = [1, 2];
 
     private List<TableScheduler> tables = [];
@@ -24,7 +26,9 @@ internal sealed class Blender(Problem problem, Effort effort)
 
     private double Precision => effort.Settings.Precision;
 
-    /// <summary>The best table that it finds with no limit broken, or null. It stops at a cost that is good enough.</summary>
+    /// <summary>
+    /// The best table that it finds with no limit broken, or null. It stops at a cost that is good enough.
+    /// </summary>
     public Candidate? Blend(List<Candidate> candidates, double goodEnough)
     {
         candidates.ForEach(Consider);
@@ -66,7 +70,9 @@ internal sealed class Blender(Problem problem, Effort effort)
         return odds;
     }
 
-    /// <summary>For each two tables, some that follow one in half of the states where they differ, and else the other.</summary>
+    /// <summary>
+    /// For each two tables, some that follow one in half of the states where they differ, and else the other.
+    /// </summary>
     private IEnumerable<TableScheduler> Crosses() =>
         from first in tables
         from second in tables
@@ -86,7 +92,10 @@ internal sealed class Blender(Problem problem, Effort effort)
             entries.Add(int.IsEvenInteger(differences / stretch) ? own : other);
         }
 
-        return TableScheduler.For(problem.System, entries) with { Extends = first.Extends };
+        return TableScheduler.For(problem.System, entries) with
+        {
+            Extends = first.Extends,
+        };
     }
 
     /// <summary>Better odds, or null if there are none nearby.</summary>

@@ -10,7 +10,9 @@ internal sealed record Candidate(TableScheduler Scheduler, Outcome Outcome)
     {
         var precision = Fineness * effort.Settings.Precision;
         var aim = effort.Value(problem.Unconstrained, scheduler, precision);
-        var limited = problem.Constraints.Select(constraint => effort.Value(constraint, problem.System, scheduler, Outcome.PrecisionFor(constraint, precision)));
+        var limited = problem.Constraints.Select(constraint =>
+            effort.Value(constraint, problem.System, scheduler, Outcome.PrecisionFor(constraint, precision))
+        );
         return new(scheduler, new Outcome(problem, [aim, .. limited]));
     }
 }

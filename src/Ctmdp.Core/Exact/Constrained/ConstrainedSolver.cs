@@ -154,8 +154,7 @@ internal sealed class ConstrainedSolver(Problem problem, SolveOptions settings, 
     private Solution Conflict(Outcome compromise, PriceSearch search)
     {
         var scope = problem.Objective.Kind == ObjectiveKind.Total ? " that is sure to reach the goal" : "";
-        var remark =
-            $"No scheduler{scope} meets all the limits at once. The values shown are of a compromise.";
+        var remark = $"No scheduler{scope} meets all the limits at once. The values shown are of a compromise.";
         return None(search.Caveat, search.States, compromise.Checks, remark);
     }
 

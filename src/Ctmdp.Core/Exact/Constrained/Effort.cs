@@ -1,6 +1,8 @@
 namespace Ctmdp.Exact;
 
-/// <summary>Solves the plain problems that make up a constrained one, more finely than was asked where it can.</summary>
+/// <summary>
+/// Solves the plain problems that make up a constrained one, more finely than was asked where it can.
+/// </summary>
 internal sealed record Effort(SolveOptions Settings, RunOptions Options)
 {
     private const double Coarsest = 0.1;
@@ -19,7 +21,9 @@ internal sealed record Effort(SolveOptions Settings, RunOptions Options)
     public Solution Value(Problem problem, Scheduler scheduler, double precision) =>
         Finest(Math.Max(precision, FinestValue), finer => Solver.Evaluate(problem, scheduler, finer, Options));
 
-    /// <summary>The value of a constraint's objective. It has no width at a limit of 0 or 1 that is kept for ever.</summary>
+    /// <summary>
+    /// The value of a constraint's objective. It has no width at a limit of 0 or 1 that is kept for ever.
+    /// </summary>
     public Solution Value(Constraint constraint, ControlledSystem system, Scheduler scheduler, double precision) =>
         Sharpened(constraint, system, scheduler, Value(constraint.On(system), scheduler, precision));
 
@@ -46,7 +50,9 @@ internal sealed record Effort(SolveOptions Settings, RunOptions Options)
         return check;
     }
 
-    /// <summary>Up to a deadline every bound has a width. Without one, the graph can show that a risk is just 0.</summary>
+    /// <summary>
+    /// Up to a deadline every bound has a width. Without one, the graph can show that a risk is just 0.
+    /// </summary>
     private Solution Sharpened(Constraint constraint, ControlledSystem system, Scheduler scheduler, Solution found)
     {
         var objective = constraint.Objective;

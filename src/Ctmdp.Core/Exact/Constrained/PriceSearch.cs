@@ -35,7 +35,9 @@ internal sealed class PriceSearch
     /// <summary>The schedulers so far, which are those of the tracked model.</summary>
     public IReadOnlyList<Candidate> Candidates => candidates;
 
-    /// <summary>No scheduler within the limits has a lower cost. It is infinite if there is no such scheduler.</summary>
+    /// <summary>
+    /// No scheduler within the limits has a lower cost. It is infinite if there is no such scheduler.
+    /// </summary>
     public double LeastCost { get; private set; } = double.NegativeInfinity;
 
     /// <summary>Why the least cost is only an estimate, or null.</summary>
@@ -93,7 +95,9 @@ internal sealed class PriceSearch
         return cost - LeastCost <= allowed / 2 ? 0 : Step(aimWeight: 1, cheapest.Prices, doubt, enough: allowed / 4);
     }
 
-    /// <summary>Adds a candidate, and returns how much better yet another could be at these prices; 0 to stop.</summary>
+    /// <summary>
+    /// Adds a candidate, and returns how much better yet another could be at these prices; 0 to stop.
+    /// </summary>
     private double Step(double aimWeight, double[] prices, double doubt, double enough)
     {
         var known = candidates.Min(each => Priced(each.Outcome, aimWeight, prices));
@@ -128,7 +132,9 @@ internal sealed class PriceSearch
         return least;
     }
 
-    /// <summary>Without the aim, a priced cost that is sure to be positive shows that some limit is always passed.</summary>
+    /// <summary>
+    /// Without the aim, a priced cost that is sure to be positive shows that some limit is always passed.
+    /// </summary>
     private void Learn(double aimWeight, double least, string? caveat)
     {
         var withoutAim = least > 0 ? double.PositiveInfinity : double.NegativeInfinity;

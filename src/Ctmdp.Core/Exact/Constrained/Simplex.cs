@@ -79,7 +79,9 @@ internal sealed class Simplex
         }
     }
 
-    /// <summary>Only the columns that have a cost may enter. Bland's rule picks them, so that it cannot cycle.</summary>
+    /// <summary>
+    /// Only the columns that have a cost may enter. Bland's rule picks them, so that it cannot cycle.
+    /// </summary>
     private Sharing Minimise(double[] costs)
     {
         for (var pivots = 0; pivots < PivotsPerColumn * costs.Length; pivots++)
