@@ -88,13 +88,18 @@ let private remarks (row: Compared) : string list =
           $"* {row.Name}, difference: {row.Difference.Assumption}" ]
 
 let private limitTable (rows: Compared list) (checks: ConstraintCheck list list) : Output =
+    let shownInterval (found: IValue) =
+        match found with
+        | :? Estimate as estimate when estimate.IsApproximate -> interval found + " (approximate)"
+        | _ -> interval found
+
     let cells =
         [ for row, own in List.zip rows checks do
               for check in own ->
                   [ row.Name
                     string<Constraint> check.Constraint
                     Answers.shown check.Value false
-                    interval check.Value
+                    shownInterval check.Value
                     Constraints.word check.Met ] ]
 
     if cells.IsEmpty then
