@@ -1,5 +1,4 @@
 // How often the 95% interval of a rare probability holds the true value, over seeds from 1.
-// Usage: dotnet fsi scripts/rare-coverage.fsx [SEEDS] [RELATIVE]
 #load "build.fsx"
 #load "load.fsx"
 
@@ -8,14 +7,7 @@ open System.IO
 open Ctmdp
 open Ctmdp.Script
 
-let argument (index: int) (otherwise: float) : float =
-    fsi.CommandLineArgs
-    |> Array.tryItem index
-    |> Option.map float
-    |> Option.defaultValue otherwise
-
-let seeds = int (argument 1 100.0)
-let relative = argument 2 0.2
+let relative = 0.2
 
 let overflow =
     ModelFile.load (Path.Combine(__SOURCE_DIRECTORY__, "../examples/overflow.ctmdp"))
@@ -47,7 +39,7 @@ let gambler =
     BlackBox.create [ fortune ] [ "play" ] (fun _ -> { Fortune = 1 }) (fun state -> [ state.Fortune ]) play
     |> Problem.maximise (Objective.Eventually(Window.Endless, fortune .>= 25))
 
-let measure (name: string) (exact: float) (problem: Problem) : unit =
+let measure (name: string) (seeds: int) (exact: float) (problem: Problem) : unit =
     let found =
         Array.init seeds (fun index ->
             problem
@@ -67,6 +59,6 @@ let measure (name: string) (exact: float) (problem: Problem) : unit =
     printfn $"| {name} | {covered} of {seeds} | %.3f{mean} ± %.3f{error} | {warned} |"
 
 printfn "| Model | Covered | Mean over the true value | Warnings |"
-measure "ladder" (0.25 ** 20.0) ladder
-measure "overflow" 3.400438e-10 overflow
-measure "gambler" (1.0 / (2.0 ** 25.0 - 1.0)) gambler
+measure "ladder" 400 (0.25 ** 20.0) ladder
+measure "overflow" 40 3.400438e-10 overflow
+measure "gambler" 60 (1.0 / (2.0 ** 25.0 - 1.0)) gambler

@@ -39,7 +39,7 @@ let private advice (query: Query) (answer: Answer<Estimate>) : Output =
     elif List.contains 1.0 values then
         Output.words
             "advice"
-            "No run failed. If failure is rare, ask for its probability, as with F !ok for G ok, and give --relative 0.1."
+            "No run failed. If failure is rare, ask for it instead (F !ok for G ok), with --relative 0.1."
     else
         Output.empty
 

@@ -2,7 +2,7 @@ using System.Reflection;
 
 namespace Ctmdp;
 
-/// <summary>Tells whether assigning a value of some type makes a copy that nothing done to the other can change.</summary>
+/// <summary>Whether assigning a value of some type makes a copy that nothing done to the other can change.</summary>
 internal static class Immutability
 {
     private const BindingFlags Own =
@@ -11,7 +11,7 @@ internal static class Immutability
     /// <summary>A type that nests itself ever deeper is given up after so many.</summary>
     private const int MostTypes = 1000;
 
-    /// <summary>Types that are as immutable as their items, though their fields or their being open do not show it.</summary>
+    /// <summary>Types that are as immutable as their items, though reflection does not show it.</summary>
     private static readonly string[] Containers =
     [
         "System.Tuple",

@@ -75,7 +75,7 @@ internal abstract class RacingWalker(Timetable timetable, ModelRules rules, int?
         return isUseful;
     }
 
-    /// <summary>The open race at a candidate of thinning. Null if that is rejected, which ends the wait in a pause.</summary>
+    /// <summary>The race at a candidate of thinning. Null if that is rejected, which ends in a pause.</summary>
     public OpenRace? Thinned(OpenRace race, double time, double delay, double uniform)
     {
         var total = TotalAt(time + delay);

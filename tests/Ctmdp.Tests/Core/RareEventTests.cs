@@ -76,6 +76,19 @@ public class RareEventTests
     }
 
     [Fact]
+    public void ReplicationsAreTheSameOnAnyRanks()
+    {
+        var splitter = SplitterFor(Climb(Ruin, 10), 5000, size: 32);
+        Assert.Equal(Job(null), Assert.Single(ClusterTests.OnRanks(3, Job).Distinct()));
+
+        object Job(Cluster? cluster)
+        {
+            var course = splitter.Course with { Options = new() { Cluster = cluster, Threads = 1 } };
+            return (splitter with { Course = course }).Replicate(48, new Seed(1)).ToEstimate(0.05, 0.95);
+        }
+    }
+
+    [Fact]
     public void LikelyEventsAndRewardsGetPlainRuns()
     {
         var time = Problem.Maximise(Ruin, Objective.TimeUntil(X < 1 | X > 1));

@@ -8,7 +8,7 @@ internal sealed record Aim
     /// <summary>The share of the risk kept for further batches, in case the first gives too wide an interval.</summary>
     private const double RiskInReserve = 0.02;
 
-    /// <summary>Splitting steps that may be spent for a relative error of 1. The work grows with its inverse square.</summary>
+    /// <summary>The steps allowed for a relative error of 1. The work grows with its inverse square.</summary>
     private const double StepsPerUnit = 1e7;
 
     private const double FewestSteps = 2.5e8;

@@ -24,7 +24,7 @@ internal readonly record struct Replication(double Won, double Unfinished, long 
 /// </summary>
 internal sealed class Ensemble(Course course, Guide guide, int size, Stepper stepper)
 {
-    /// <summary>A particle splits above this multiple of its level's ideal weight, and merges below the inverse.</summary>
+    /// <summary>A particle splits above this multiple of the ideal weight, and merges below the inverse.</summary>
     private const double Slack = 2;
 
     /// <summary>A level holds the importances with one binary exponent, and this is the least of those.</summary>

@@ -3,7 +3,7 @@ using Ctmdp.Engine;
 
 namespace Ctmdp.Rare;
 
-/// <summary>The transitions in a race, parted into the likely ones and those with a small share of the best rate.</summary>
+/// <summary>The transitions in a race: the likely ones, and those with a small share of the best rate.</summary>
 internal readonly struct Field
 {
     private readonly double[] rates;

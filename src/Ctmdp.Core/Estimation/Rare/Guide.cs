@@ -18,7 +18,7 @@ internal sealed class Guide
     private const int FewestSweeps = 2;
     private const double Tolerance = 1e-3;
 
-    /// <summary>No run counts for less than this share of one at the start, since the survey may have missed its way.</summary>
+    /// <summary>The least importance, as a share of that at the start: the survey may have missed a way.</summary>
     private const double FloorShare = 1.0 / 4096;
 
     /// <summary>Below this, weights would lose their digits.</summary>

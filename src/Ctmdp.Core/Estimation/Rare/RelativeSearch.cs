@@ -41,6 +41,9 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
 
     private double MostEvents => EventsPerStep * aim.MostSteps;
 
+    /// <summary>In events on the vector engine, on which a black box gains nothing.</summary>
+    private int CostOfEvent => sampler.Problem.System is BlackBox ? Stepper.CostOfStep : 1;
+
     public Estimate Run()
     {
         if (!Objective.IsProbability)
@@ -92,9 +95,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
         return estimate with { Warning = $"{estimate.Warning} {doubt}".TrimStart() };
     }
 
-    /// <summary>In events on the vector engine, on which a black box gains nothing.</summary>
-    private double WorkPerRun(Estimate estimate) =>
-        (1 + ((double)estimate.Events / estimate.Runs)) * (sampler.Problem.System is BlackBox ? Stepper.CostOfStep : 1);
+    private double WorkPerRun(Estimate estimate) => (1 + ((double)estimate.Events / estimate.Runs)) * CostOfEvent;
 
     private bool IsRough(Estimate pilot) => aim.Excess(pilot) * aim.Relative <= RoughError;
 
@@ -104,7 +105,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
         return Objective.Window.IsEndless ? new(sampler.Problem, options) : sampler;
     }
 
-    /// <summary>The first of some growing pilots that can size a batch, or the one that passes so many events.</summary>
+    /// <summary>The first of some growing pilots that can size a batch, or that passes so many events.</summary>
     private Estimate Pilot(Sampler source, double events)
     {
         for (var runs = FirstPilot; ; runs *= PilotGrowth)

@@ -61,7 +61,7 @@ internal sealed class Stepper(Course course, Seed seed, long index)
     /// <summary>Takes back a particle that is no longer needed.</summary>
     public void Release(Particle particle) => spare.Push(particle);
 
-    /// <summary>Adds what becomes of a particle to a list: its branches, and last itself. Weight is kept on average.</summary>
+    /// <summary>Lists what becomes of a particle: its branches, and last itself. Weight is kept on average.</summary>
     [MethodImpl(Jit.Hot)]
     public void Step(Particle particle, List<Particle> outcomes)
     {

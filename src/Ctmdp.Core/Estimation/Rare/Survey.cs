@@ -11,7 +11,7 @@ internal sealed class Survey
     /// <summary>A bound on the memory: the numbers in all runs that are kept.</summary>
     private const int MostValues = 10_000_000;
 
-    /// <summary>A cell keeps the latest arrival in each of so many parts of the time, and the earliest of all.</summary>
+    /// <summary>A cell keeps the last arrival in each of so many parts of the time, and the earliest.</summary>
     private const int Periods = 4;
 
     private const int StepsPerRestart = 4;

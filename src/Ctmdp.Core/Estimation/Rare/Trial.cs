@@ -40,12 +40,10 @@ internal sealed record Trial(Splitter Splitter, Replications Results)
 
         // A guide that misses the likeliest way can look steady, but it finds less than the others.
         var greatest = trials.Max(trial => (double?)trial.Results.Mean) ?? 0;
-        return
-        [
-            .. trials.OrderBy(trial =>
-                trial.Results.Mean > 0 ? trial.Cost * (greatest / trial.Results.Mean) : double.MaxValue
-            ),
-        ];
+        return [.. trials.OrderBy(Demerit)];
+
+        double Demerit(Trial trial) =>
+            trial.Results.Mean > 0 ? trial.Cost * (greatest / trial.Results.Mean) : double.MaxValue;
     }
 
     /// <summary>The trial of an ensemble so large that its results have no long tail, as far as work allows.</summary>
