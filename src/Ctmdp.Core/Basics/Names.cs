@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace Ctmdp;
 
 /// <summary>What a name may look like in a model file.</summary>
-internal static class Names
+internal static partial class Names
 {
     public static bool CanStart(char c) => char.IsLetter(c) || c == '_';
 
@@ -14,4 +16,14 @@ internal static class Names
 
     /// <summary>The name as a file spells it: between backticks unless it is a plain word.</summary>
     public static string Spell(string name) => CanStart(name[0]) && name.All(CanContinue) ? name : $"`{name}`";
+
+    /// <summary>Printed text with the members of families as a user writes them: I[3], without backticks.</summary>
+    public static string WithBareMembers(string text) =>
+        Quoted().Replace(text, quoted => Member().IsMatch(quoted.Value) ? quoted.Value[1..^1] : quoted.Value);
+
+    [GeneratedRegex("`[^`]*`")]
+    private static partial Regex Quoted();
+
+    [GeneratedRegex(@"^`[\p{L}_]\w*(\[-?[0-9]+\])+`$")]
+    private static partial Regex Member();
 }

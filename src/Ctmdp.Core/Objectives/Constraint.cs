@@ -34,7 +34,8 @@ public sealed record Constraint
     public override string ToString()
     {
         var relation = Direction == Direction.Maximise ? ">=" : "<=";
-        return Invariant($"{Objective.Operator}{relation}{Limit} [ {Objective} ]");
+        var path = Names.WithBareMembers(Objective.ToString());
+        return Invariant($"{Objective.Operator}{relation}{Limit} [ {path} ]");
     }
 
     /// <summary>How far a mean is on the allowed side of the limit. It is negative on the other side.</summary>

@@ -41,6 +41,15 @@ public class ConstraintCommandTests
         );
     }
 
+    [Fact]
+    public void ALimitNamesMembersOfFamiliesAsTheyAreWritten()
+    {
+        var odd = new Variable("a[b]", 0, 0, 1);
+        var member = new Variable("Q[2][3]", 0, 0, 1);
+        var limit = Constraint.AtMost(Objective.Eventually(new Window(0, 1), member > odd), 0.5);
+        Assert.Equal("P<=0.5 [ F<=1 (`a[b]` < Q[2][3]) ]", limit.ToString());
+    }
+
     private static string? MetIn(JsonElement result) =>
         result.GetProperty("constraints")[0].GetProperty("met").GetString();
 }
