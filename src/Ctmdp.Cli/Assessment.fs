@@ -75,3 +75,13 @@ let evaluate (job: Job) (extent: Extent) (learned: Scheduler) (own: ConstraintCh
             let estimate = alone job extent learned
             Console.Error.WriteLine $"The model's rules could not be compared. {fault.Message}"
             estimate, Output.empty
+
+/// A second estimate if the first hardly saw the rarer verdict, unless the user has chosen the runs.
+let sharpened (job: Job) (limit: TimeLimit option) (learned: Scheduler) (plain: Estimate) : Estimate =
+    if job.Call.Has "evaluation-runs" then
+        plain
+    else
+        Progress.show "Evaluating a rare outcome" (fun report ->
+            match limit with
+            | Some time -> time.Sharpen(job.Problem, learned, plain, job.Seed, job.Watched report)
+            | None -> Estimator.Sharpen(job.Problem, learned, plain, job.Seed, job.Watched report))

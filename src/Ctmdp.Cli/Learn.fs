@@ -220,9 +220,10 @@ let run (job: Job) : Output =
         let checks = Assessment.checks job limit final
         let met = Ctmdp.Constraints.Overall checks
 
-        let estimate, rules =
+        let plain, rules =
             Assessment.evaluate job (extentFor final.Scheduler) final.Scheduler checks
 
+        let estimate = Assessment.sharpened job limit final.Scheduler plain
         let optimum = solving.GetAwaiter().GetResult()
 
         let findings =
@@ -233,6 +234,7 @@ let run (job: Job) : Output =
 
         job.Heading
         + answer job estimate
+        + Rare.afterLearning job.Query plain estimate
         + Constraints.output checks
         + (optimum |> Output.optional (besideOptimum job estimate met))
         + describe job final

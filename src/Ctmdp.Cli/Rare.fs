@@ -1,4 +1,4 @@
-/// What `evaluate` says about its method, and about events that plain runs do not see.
+/// What `evaluate` and `learn` say about their method, and about events that plain runs do not see.
 module Ctmdp.Cli.Rare
 
 open Ctmdp
@@ -51,3 +51,26 @@ let describe (isRelative: bool) (query: Query) (answer: Answer<Estimate>) : Outp
     | [] when isRelative -> Output.words "method" "plain" + warnings query answer
     | [] -> Output.field "method" (Words "plain") + advice query answer
     | split -> splitting split + warnings query answer
+
+/// The same for `learn`, whose plain estimate may have given way to a sharper one. Its `advice` is the learner's.
+let afterLearning (query: Query) (plain: Estimate) (final: Estimate) : Output =
+    let share = min plain.Value (1.0 - plain.Value)
+    let verdict = if plain.Value > 0.5 then "failed" else "succeeded"
+    let seen = $"{share * float plain.Runs:N0} of {plain.Runs:N0} plain runs {verdict}"
+
+    let remark (text: string) =
+        Output.field "evaluationNote" (Words text) + Output.line "rare" text
+
+    let remedy =
+        if plain.Value > 0.5 then
+            "If failure is rare, ask for it instead (F !ok for G ok), with evaluate --relative 0.1."
+        else
+            "If the event is rare, evaluate --relative 0.1 finds its probability to ±10%."
+
+    if final <> plain then
+        describe true query (query.Combine [ final ])
+        + remark $"{seen}, so the value is from fresh runs that aim at ±20%% of that chance."
+    elif share = 0.0 && query.Problems[0].Objective.IsProbability then
+        Output.field "method" (Words "plain") + remark $"{seen}. {remedy}"
+    else
+        Output.field "method" (Words "plain")

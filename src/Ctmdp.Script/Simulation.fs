@@ -155,6 +155,19 @@ module Estimate =
     let ofScheduler (scheduler: #Scheduler) (effort: Effort) (seed: Seed) (problem: Problem) : Estimate =
         ofSchedulerWith Settings.defaults scheduler effort seed problem
 
+    let sharpenWith
+        (settings: Settings)
+        (scheduler: #Scheduler)
+        (seed: Seed)
+        (problem: Problem)
+        (estimate: Estimate)
+        : Estimate =
+        Estimator.Sharpen(problem, scheduler, estimate, seed, Settings.options settings)
+
+    /// If plain runs saw hardly any of the rarer verdict, its chance to about ±20% where some seconds' work can do it.
+    let sharpen (scheduler: #Scheduler) (seed: Seed) (problem: Problem) (estimate: Estimate) : Estimate =
+        sharpenWith Settings.defaults scheduler seed problem estimate
+
     /// Why an estimate has no finite value, is wider than was asked for, or has weights that cannot be trusted.
     let warning (estimate: Estimate) : string option = Option.ofObj estimate.Warning
 

@@ -67,7 +67,7 @@ public sealed record Estimate : IValue
     /// <summary>The number of runs behind the value.</summary>
     public long Runs { get; }
 
-    /// <summary>How the runs were made. Only <see cref="Estimator.ByRelative"/> may split them.</summary>
+    /// <summary>How the runs were made. Only an estimate to a relative error may split them.</summary>
     public EstimationMethod Method { get; internal init; }
 
     /// <summary>With splitting, the independent groups that the runs were made in; otherwise 0.</summary>

@@ -137,6 +137,27 @@ public static class Estimator
         return new Rare.RelativeSearch(new Sampler(problem, options ?? new()), scheduler, aim, seed).Run();
     }
 
+    /// <summary>
+    /// If a plain estimate of a probability saw hardly any of the rarer verdict, one from fresh runs that gives the
+    /// chance of that verdict to about ±20%, as <see cref="ByRelative"/> does but with only some seconds' work.
+    /// Otherwise, or if that work is not enough, the estimate that was given.
+    /// </summary>
+    public static Estimate Sharpen(
+        Problem problem,
+        Scheduler scheduler,
+        Estimate estimate,
+        Seed seed,
+        RunOptions? options = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(scheduler);
+        ArgumentNullException.ThrowIfNull(estimate);
+        return Rare.Sharpening.IsCalledFor(problem, estimate)
+            ? new Rare.Sharpening(problem, scheduler, estimate, seed).Run(options ?? new())
+            : estimate;
+    }
+
     internal static Estimate ByRuns(Sampler sampler, Scheduler scheduler, long runs, Seed seed, double confidence) =>
         Evidence.Gather(sampler, scheduler, runs, seed, showsProgress: true).ToEstimate(1 - confidence, confidence);
 

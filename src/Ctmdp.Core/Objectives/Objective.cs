@@ -178,6 +178,19 @@ public sealed record Objective
             _ => "P",
         };
 
+    /// <summary>
+    /// The condition on a path that holds just when this one does not. Null for a reward, and where a run can fail
+    /// before the window opens, since none can succeed then.
+    /// </summary>
+    internal Objective? Opposite() =>
+        Kind switch
+        {
+            ObjectiveKind.Always => Until(Window, !Wins, Loses & !Wins),
+            ObjectiveKind.Until when Loses.Is(0) => Always(Window, !Wins),
+            ObjectiveKind.Until when Window.Start == 0 => WeakUntil(Window.End, !Wins, Loses & !Wins),
+            _ => null,
+        };
+
     /// <summary>The same objective for another reward.</summary>
     internal Objective For(Reward reward) => this with { Reward = reward };
 

@@ -33,6 +33,7 @@ internal enum SeedUse
     Trial = 31,
     Splitting = 32,
     Narrowing = 33,
+    Sharpening = 34,
     Constraint = 40,
     Calibration = 50,
     LimitReading = 51,

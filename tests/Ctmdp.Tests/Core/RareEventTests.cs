@@ -83,7 +83,10 @@ public class RareEventTests
 
         object Job(Cluster? cluster)
         {
-            var course = splitter.Course with { Options = new() { Cluster = cluster, Threads = 1 } };
+            var course = splitter.Course with
+            {
+                Options = new() { Cluster = cluster, Threads = 1 },
+            };
             return (splitter with { Course = course }).Replicate(48, new Seed(1)).ToEstimate(0.05, 0.95);
         }
     }
@@ -162,6 +165,53 @@ public class RareEventTests
         var rare = folder.Run([.. call, "--relative", "0.5", "--confidence", "0.9999"]);
         Assert.Equal("splitting", rare.Json.GetProperty("method").GetString());
         Assert.InRange(3.400438e-10, rare["lower"], rare["upper"]);
+    }
+
+    [Property(MaxTest = 10)]
+    public void OppositeConditionsAddUpToOne(Scenario scenario)
+    {
+        foreach (var problem in scenario.Problems)
+        {
+            if (problem.Objective.Opposite() is { } opposite)
+            {
+                var other = Solver.Evaluate(Problem.Maximise(problem.System, opposite), Scheduler.Uniform);
+                Assert.Equal(1 - Solver.Evaluate(problem, Scheduler.Uniform).Value, other.Value, tolerance: 2e-6);
+            }
+        }
+    }
+
+    [Fact]
+    public void AnEstimateStaysIfItSawEnoughOrTheTimeIsUp()
+    {
+        var over = new TimeLimit(TimeSpan.FromSeconds(1), TimeProvider.System).Part(0);
+        var seed = new Seed(1);
+        var likely = Estimator.ByRuns(Climb(Ruin, 2), Scheduler.Uniform, 1000, seed);
+        Assert.Same(likely, Estimator.Sharpen(Climb(Ruin, 2), Scheduler.Uniform, likely, seed));
+
+        var unseen = Estimator.ByRuns(Climb(Ruin, 30), Scheduler.Uniform, 1000, seed);
+        Assert.Same(unseen, over.Sharpen(Climb(Ruin, 30), Scheduler.Uniform, unseen, seed));
+    }
+
+    [Fact]
+    public void LearningEndsWithAnEstimateOfARareOutcome() => LearnsRare("Pmin=? [ F<=1 Up = 0 ]", 9.999e-9);
+
+    [LongFact]
+    public void LearningEndsWithAnEstimateOfANearCertainty() => LearnsRare("Pmax=? [ G<=1 Up > 0 ]", 1 - 9.999e-9);
+
+    /// <summary>Both parts fail by the time 1 with the probability (1 - exp(-1e-4))² under any scheduler.</summary>
+    private static void LearnsRare(string formula, double exact)
+    {
+        using var folder = new Workspace();
+        var model = folder.Write("pair.ctmdp", "var Up : [0..2] init 2\nactions a, b\nfail: Up -> 0 @ 1e-4 * Up\n");
+        string[] call = ["learn", model, "--formula", formula, "--runs", "2000", "--seed", "1", "--json"];
+        var rare = folder.Run([.. call, "--confidence", "0.9999"]);
+        Assert.Equal("splitting", rare.Json.GetProperty("method").GetString());
+        Assert.InRange(exact, rare["lower"], rare["upper"]);
+        Assert.InRange(rare["upper"] - rare["lower"], 0, 0.5e-8);
+
+        var chosen = folder.Run([.. call, "--evaluation-runs", "100"]).Json;
+        Assert.Equal("plain", chosen.GetProperty("method").GetString());
+        Assert.Contains("evaluate --relative", chosen.GetProperty("evaluationNote").GetString());
     }
 
     private static Problem Climb(ControlledSystem system, int height) =>

@@ -28,12 +28,19 @@ internal sealed record Aim
 
     public double Confidence { get; }
 
+    /// <summary>The steps for a batch, where nobody has asked for the error and so less work is allowed.</summary>
+    public double Budget { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The part of the risk that is not spent elsewhere.</summary>
+    public double ShareOfRisk { get; init; } = 1;
+
     /// <summary>The work after which the error counts as out of reach.</summary>
-    public double MostSteps => Math.Clamp(StepsPerUnit / (Relative * Relative), FewestSteps, MostStepsEver);
+    public double MostSteps =>
+        Math.Min(Budget, Math.Clamp(StepsPerUnit / (Relative * Relative), FewestSteps, MostStepsEver));
 
     /// <summary>The risks of all attempts add up to the whole, so the first narrow one may be taken.</summary>
     public double RiskOf(int attempt) =>
-        (1 - Confidence) * (attempt == 0 ? 1 - RiskInReserve : RiskInReserve / Math.Pow(2, attempt));
+        ShareOfRisk * (1 - Confidence) * (attempt == 0 ? 1 - RiskInReserve : RiskInReserve / Math.Pow(2, attempt));
 
     /// <summary>Half the interval over what it may be. It is infinite or NaN for a value of 0, or for none.</summary>
     public double Excess(IValue found) =>

@@ -66,7 +66,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             return Plainly(pilot, "");
         }
 
-        var trials = Trial.OfViews(Course.Of(sampler, scheduler), seed);
+        var trials = Trial.OfViews(Course.Of(sampler, scheduler), aim, seed);
         if (trials.Count == 0)
         {
             return WithoutGuide(pilot);

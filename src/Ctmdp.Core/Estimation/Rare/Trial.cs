@@ -26,17 +26,18 @@ internal sealed record Trial(Splitter Splitter, Replications Results)
     public double Cost => Results.RelativeVariance * Results.StepsEach;
 
     /// <summary>A trial of each view that shows a way to success, the most promising first.</summary>
-    public static List<Trial> OfViews(Course course, Seed seed)
+    public static List<Trial> OfViews(Course course, Aim aim, Seed seed)
     {
         var start = new Stepper(course, seed.For(SeedUse.Survey), 0).Start(weight: 1).Walker.State;
         var surveys = View.Candidates(course, start).ConvertAll(view => new Survey(course, view, seed));
         var guides = new List<Guide>();
-        for (var steps = FirstSurvey; steps <= LongestSurvey && guides.Count == 0; steps *= SurveyGrowth)
+        var longest = (long)Math.Clamp(ShareOfWork * aim.MostSteps, 1, LongestSurvey);
+        for (var steps = Math.Min(FirstSurvey, longest); steps <= longest && guides.Count == 0; steps *= SurveyGrowth)
         {
             guides = Guides(course, surveys, steps);
         }
 
-        var trials = guides.Select(guide => First(new(course, guide, FirstSize), seed)).OfType<Trial>().ToList();
+        var trials = guides.Select(guide => First(new(course, guide, FirstSize), aim, seed)).OfType<Trial>().ToList();
 
         // A guide that misses the likeliest way can look steady, but it finds less than the others.
         var greatest = trials.Max(trial => (double?)trial.Results.Mean) ?? 0;
@@ -73,16 +74,18 @@ internal sealed record Trial(Splitter Splitter, Replications Results)
         }
     }
 
-    /// <summary>Null if the runs do not come to an end.</summary>
-    private static Trial? First(Splitter splitter, Seed seed)
+    /// <summary>Null if the runs do not come to an end, or are so long that no batch would fit in the budget.</summary>
+    private static Trial? First(Splitter splitter, Aim aim, Seed seed)
     {
-        var probe = splitter.Replicate(1, seed.For(SeedUse.Trial));
+        var impatient = splitter with { MostSteps = aim.Budget / Count };
+        var probe = impatient.Replicate(1, seed.For(SeedUse.Trial));
         if (probe.Unfinished > 0)
         {
             return null;
         }
 
-        var count = (long)Math.Clamp(StepsPerTrial / probe.StepsEach, 2, Count);
+        var steps = Math.Min(StepsPerTrial, ShareOfWork * aim.MostSteps);
+        var count = (long)Math.Clamp(steps / probe.StepsEach, 2, Count);
         return new(splitter, splitter.Replicate(count, seed.For(SeedUse.Trial, splitter.Size)));
     }
 

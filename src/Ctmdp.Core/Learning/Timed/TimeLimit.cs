@@ -93,6 +93,37 @@ public sealed class TimeLimit
         }
     }
 
+    /// <summary>
+    /// As <see cref="Estimator.Sharpen"/>, but the estimate stays as it is if the time runs out. It always stays in a
+    /// cluster, since ranks cannot break off.
+    /// </summary>
+    public Estimate Sharpen(
+        Problem problem,
+        Scheduler scheduler,
+        Estimate estimate,
+        Seed seed,
+        RunOptions? options = null
+    )
+    {
+        options ??= new();
+        if (options.Cluster is not null || Left == TimeSpan.Zero)
+        {
+            return estimate;
+        }
+
+        using var alarm = NewAlarm();
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation, alarm.Token);
+        alarm.CancelAfter(Left);
+        try
+        {
+            return Estimator.Sharpen(problem, scheduler, estimate, seed, options with { Cancellation = either.Token });
+        }
+        catch (OperationCanceledException) when (!options.Cancellation.IsCancellationRequested)
+        {
+            return estimate;
+        }
+    }
+
     /// <summary>The time as all ranks see it. They must all ask together.</summary>
     internal Reading Read(RunOptions options)
     {
