@@ -49,10 +49,20 @@ public class AutoMethodTests
         Assert.Equal((Exact(0.001) - Exact(-0.001)) / 0.002, slopes.Mean, (5 * slopes.StandardError) + 1e-4);
     }
 
+    public static TheoryData<string, string, double, double> Optima()
+    {
+        TheoryData<string, string, double, double> optima = new() { { "server", "drained", 0.9052809, 0.01 } };
+        if (LongTests.AreOn)
+        {
+            optima.Add("server", "overflow", 0.0419364, 0.01);
+            optima.Add("server", "cheapest", 27.32581, 0.2732581);
+        }
+
+        return optima;
+    }
+
     [Theory]
-    [InlineData("server", "drained", 0.9052809, 0.01)]
-    [InlineData("server", "overflow", 0.0419364, 0.01)]
-    [InlineData("server", "cheapest", 27.32581, 0.2732581)]
+    [MemberData(nameof(Optima))]
     public void ItEndsNearTheOptimum(string model, string property, double optimum, double allowed)
     {
         var problem = Examples.Problem(model, property);

@@ -8,12 +8,11 @@ namespace Ctmdp.Tests;
 /// <summary>Long-run averages by simulation.</summary>
 public class AverageTests
 {
-    private static readonly bool TakesLong = Environment.GetEnvironmentVariable("CTMDP_LONG_TESTS") is not null;
     private static readonly Variable Q = new("Q", 0);
     private static readonly RunOptions ShortPaths = new() { MaxEvents = 100_000 };
 
     public static TheoryData<double, long, int> Loads =>
-        TakesLong
+        LongTests.AreOn
             ? new()
             {
                 { 0.5, 1, 1000 },
@@ -33,9 +32,9 @@ public class AverageTests
     [Fact]
     public void IntervalsOfAGivenWidthCoverItToo()
     {
-        var load = TakesLong ? 0.95 : 0.6;
-        var width = TakesLong ? 1 : 0.05;
-        CoverAsOftenAsClaimed(load / (1 - load), TakesLong ? 200 : 3, ByWidth);
+        var load = LongTests.AreOn ? 0.95 : 0.6;
+        var width = LongTests.AreOn ? 1 : 0.05;
+        CoverAsOftenAsClaimed(load / (1 - load), LongTests.AreOn ? 200 : 3, ByWidth);
 
         Estimate ByWidth(Seed seed)
         {
@@ -92,7 +91,7 @@ public class AverageTests
             Scheduler.Uniform,
             0.1,
             new Seed(1),
-            options: TakesLong ? null : ShortPaths
+            options: LongTests.AreOn ? null : ShortPaths
         );
         HasNoValue(estimate);
         Assert.True(estimate.IsUnsettled || estimate.IsUnstable);

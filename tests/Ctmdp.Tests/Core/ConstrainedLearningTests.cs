@@ -57,7 +57,7 @@ public class ConstrainedLearningTests
             { Bet, Cautious, 100_000, 0.4, 0.045 },
             { Bet, "multi(Pmax=? [ F X = won ], P<=0.2 [ F X = ruined ])", 800, 0.4, 0.02 },
         };
-        if (Environment.GetEnvironmentVariable("CTMDP_LONG_TESTS") is not null)
+        if (LongTests.AreOn)
         {
             const string Two = "multi(Pmax=? [ F<=1 X = won ], P>=0.8 [ G<=1 X != ruined ], R{\"fee\"}<=0.4 [ C<=1 ])";
             cases.Add(Bet, Two, 200_000, 0.36, 0.07);

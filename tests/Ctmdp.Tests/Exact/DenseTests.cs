@@ -18,7 +18,7 @@ public class DenseTests
             )
             .ToArbitrary();
 
-    [Property(MaxTest = 40)]
+    [SlowProperty(40)]
     public void TheBoundsHoldTheDenseOptimum(
         DenseProcess process,
         bool cumulative,
@@ -49,7 +49,7 @@ public class DenseTests
         );
     }
 
-    [Property(MaxTest = 30)]
+    [SlowProperty(30)]
     public void TheBoundsHoldTheDenseValueOfAScheduler(DenseProcess process, bool cumulative, bool stiff)
     {
         // Without choices the dense method only rounds, in each of some thousand steps.

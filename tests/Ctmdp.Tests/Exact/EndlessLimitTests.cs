@@ -25,11 +25,10 @@ public class EndlessLimitTests
 
     public static TheoryData<string, string, string, string, string> Rows()
     {
-        var takesLong = Environment.GetEnvironmentVariable("CTMDP_LONG_TESTS") is not null;
         var rows = new TheoryData<string, string, string, string, string>();
         foreach (var row in Examples.EndlessRows())
         {
-            if (takesLong || row[0] == "spares" || (row[1] == "arrival=0.3,speed_b=1" && row[2] == "average"))
+            if (LongTests.AreOn || row[0] == "spares" || (row[1] == "arrival=0.3,speed_b=1" && row[2] == "average"))
             {
                 rows.Add(row[0], row[1], row[2], row[3], row[4]);
             }

@@ -20,7 +20,11 @@ public class TimeTests
         var rows = new TheoryData<string, string, string, string, string>();
         foreach (var row in File.ReadLines(Examples.PathOf("problems.tsv")).Skip(1).Select(line => line.Split('\t')))
         {
-            rows.Add(row[0], row[1], row[2], row[3], row[4]);
+            var isSlow = row[0] == "season" || (row[0] == "regions" && row[3] == "best-early");
+            if (LongTests.AreOn || !isSlow)
+            {
+                rows.Add(row[0], row[1], row[2], row[3], row[4]);
+            }
         }
 
         return rows;

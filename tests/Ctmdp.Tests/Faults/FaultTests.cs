@@ -17,11 +17,10 @@ public sealed partial class FaultTests : IDisposable
     /// </summary>
     public static TheoryData<string, string> Cases()
     {
-        var takesLong = Environment.GetEnvironmentVariable("CTMDP_LONG_TESTS") is not null;
         var cases = new TheoryData<string, string>();
         foreach (var line in File.ReadLines(Path.Combine(Inputs, "cases.tsv")).Skip(1))
         {
-            if (takesLong || !line.StartsWith("solve ring", StringComparison.Ordinal))
+            if (LongTests.AreOn || !line.StartsWith("solve ring", StringComparison.Ordinal))
             {
                 cases.Add(line.Split('\t')[0], line.Split('\t')[1]);
             }

@@ -7,8 +7,12 @@ public sealed class CommandTests : IDisposable
 
     private readonly Workspace folder = new();
 
-    public static TheoryData<string, string, string, double> FixedSchedulers =>
-        Examples.Rows(scheduler => !scheduler.StartsWith("best", StringComparison.Ordinal));
+    /// <summary>Each row starts the tool, so without the long tests there is one for each model.</summary>
+    public static IEnumerable<object[]> FixedSchedulers()
+    {
+        IEnumerable<object[]> rows = Examples.Rows(name => !name.StartsWith("best", StringComparison.Ordinal));
+        return LongTests.AreOn ? rows : rows.DistinctBy(row => row[0]);
+    }
 
     public void Dispose() => folder.Dispose();
 

@@ -5,7 +5,7 @@ namespace Ctmdp.Tests;
 /// <summary>The commands that simulate and learn, on properties without a deadline.</summary>
 public class EndlessCommandTests
 {
-    [Fact]
+    [LongFact]
     public void ALearnedSchedulerIsSavedAndReportedOn()
     {
         using var folder = new Workspace();

@@ -33,7 +33,7 @@ public sealed class InterruptionTests : IDisposable
         Assert.NotNull(new Checkpoint(folder["state.json"]).ReadSeed());
     }
 
-    [Fact]
+    [LongFact]
     public void KillsAtRandomMomentsChangeNothing()
     {
         string[] job =
