@@ -1,4 +1,5 @@
 using Ctmdp.Auto;
+using Ctmdp.Branching;
 using Ctmdp.Endless;
 using Ctmdp.Engine;
 
@@ -50,26 +51,17 @@ public sealed record AutoMethod : LearningMethod
         };
     }
 
-    internal override LearningState Advance(Sampler sampler, Seed seed, LearningState state)
-    {
-        if (state.Memory is not AutoMemory memory)
+    internal override LearningState Advance(Sampler sampler, Seed seed, LearningState state) =>
+        state.Memory switch
         {
-            return new EndlessLearner(this, sampler, seed).Advance(state);
-        }
-
-        var runsLeft = RunsLeftForSteps(sampler.Problem, state, memory);
-        if (runsLeft > 0)
-        {
-            return Step(sampler, seed, state, memory, BatchSize(state, runsLeft));
-        }
-
-        var trialRuns = Runs is { } budget ? budget - state.Runs : Sharpening.Reserve(state.Runs);
-        return Sharpening.Finish(sampler, seed, state, memory, Start.Scheduler, trialRuns);
-    }
+            AutoMemory memory => AdvancePlainly(sampler, seed, state, memory),
+            BranchingMemory memory => new BranchingLearner(sampler, seed, Runs).Advance(state, memory),
+            _ => new EndlessLearner(this, sampler, seed).Advance(state),
+        };
 
     internal override LearningState Conclude(Sampler sampler, Seed seed, LearningState state, long events)
     {
-        if (state.Memory is not AutoMemory memory)
+        if (state.Memory is EndlessMemory)
         {
             return new EndlessLearner(this, sampler, seed).Conclude(state, events);
         }
@@ -77,7 +69,9 @@ public sealed record AutoMethod : LearningMethod
         var affordable = state.Events > 0 ? (double)events / state.Events * state.Runs : Sharpening.Reserve(state.Runs);
         var allowed = Math.Min(Sharpening.MostTrialRuns, (Runs ?? long.MaxValue) - state.Runs);
         var trialRuns = (long)Math.Min(affordable, allowed);
-        return Sharpening.Finish(sampler, seed, state, memory, Start.Scheduler, trialRuns);
+        return state.Memory is BranchingMemory branching
+            ? new BranchingLearner(sampler, seed, Runs).Finish(state, branching, trialRuns)
+            : Sharpening.Finish(sampler, seed, state, (AutoMemory)state.Memory, Start.Scheduler, trialRuns);
     }
 
     internal static long BatchSize(LearningState state, long runsLeft)
@@ -88,6 +82,22 @@ public sealed record AutoMethod : LearningMethod
 
     /// <summary>The decay falls with a batch's noise, so that exploring dies down as the batches grow.</summary>
     internal static double DecayFor(long runs) => Decay * Math.Sqrt(SmallestBatch / Math.Max(SmallestBatch, runs));
+
+    /// <summary>A step of the first stage, or its end, from which a hard problem goes on to the second.</summary>
+    private LearningState AdvancePlainly(Sampler sampler, Seed seed, LearningState state, AutoMemory memory)
+    {
+        var problem = sampler.Problem;
+        var runsLeft = RunsLeftForSteps(problem, state, memory);
+        if (runsLeft > 0 && !HardCases.CutsShort(problem, this, state))
+        {
+            return Step(sampler, seed, state, memory, BatchSize(state, runsLeft));
+        }
+
+        var isHard = HardCases.Follows(problem, this, state);
+        var trialRuns = Runs is { } budget && !isHard ? budget - state.Runs : Sharpening.Reserve(state.Runs);
+        var finished = Sharpening.Finish(sampler, seed, state, memory, Start.Scheduler, trialRuns);
+        return isHard ? new BranchingLearner(sampler, seed, Runs).Begin(finished) : finished;
+    }
 
     private long RunsLeftForSteps(Problem problem, LearningState state, AutoMemory memory)
     {

@@ -1,4 +1,5 @@
 using Ctmdp.Auto;
+using Ctmdp.Branching;
 using Ctmdp.Constrained;
 using Ctmdp.Endless;
 
@@ -23,7 +24,10 @@ internal abstract record LearnerMemory
             return constrained;
         }
 
-        return AutoMemory.TryRead(lists) ?? PaperMemory.TryRead(lists) ?? (LearnerMemory?)EndlessMemory.TryRead(lists);
+        return AutoMemory.TryRead(lists)
+            ?? PaperMemory.TryRead(lists)
+            ?? BranchingMemory.TryRead(lists)
+            ?? (LearnerMemory?)EndlessMemory.TryRead(lists);
     }
 
     /// <summary>The lists that a checkpoint holds. Released files fix their order.</summary>

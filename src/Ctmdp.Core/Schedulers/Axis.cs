@@ -64,6 +64,9 @@ public sealed record Axis
     public static Axis Linear(string variable, IEnumerable<double> centres) =>
         new(AxisKind.Linear, Require.Name(variable, "variable"), centres);
 
+    /// <summary>As <see cref="Linear"/>, along time.</summary>
+    public static Axis LinearInTime(IEnumerable<double> centres) => new(AxisKind.Linear, variable: null, centres);
+
     /// <summary>Evenly spaced kernels from one end to the other; a single one if the ends are equal.</summary>
     public static Axis Even(string? variable, double low, double high, int count, double width = 1)
     {
@@ -127,6 +130,13 @@ public sealed record Axis
         factors[1] = Math.Min(share, Limits.LinearReach);
         factors[0] = 1 - factors[1];
         return (first, 2);
+    }
+
+    /// <summary>The kernel that is 1 at a value while all others are 0, or -1 if there is none.</summary>
+    internal int LoneKernelAt(double value)
+    {
+        var below = CentreBelow(Centres.Span, value);
+        return Kind != AxisKind.Gaussian && Centres[below] == value ? below : -1;
     }
 
     /// <summary>The last centre that is not above the value, or else the first.</summary>

@@ -16,6 +16,13 @@ internal sealed class KernelTerms(int capacity = 1)
 
     public void Clear() => count = 0;
 
+    /// <summary>Adds a grid in which one kernel is 1, and the others are 0.</summary>
+    public void AddWhole(int kernel)
+    {
+        Resize(count + 1);
+        terms[count - 1] = new Term(kernel, 1);
+    }
+
     /// <summary>Starts a grid, as the product of no axes.</summary>
     public void BeginGrid()
     {

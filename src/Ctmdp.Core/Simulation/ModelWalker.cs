@@ -4,12 +4,8 @@ namespace Ctmdp;
 internal sealed class ModelWalker(Timetable timetable, ModelRules rules, Formula isUrgent, WindowFormula ceiling)
     : RacingWalker(timetable, rules)
 {
-    /// <summary>A favoured transition gets at least this share of the mean chance of those that race.</summary>
-    private const double FavouredShare = 0.15;
-
     private readonly double[] initial = rules.Model.NewState();
     private readonly double[] rates = new double[rules.Model.Transitions.Count];
-    private readonly double[] favoured = new double[rules.Model.Transitions.Count];
 
     /// <summary>The actions that the rates would enable now. Only those at the decision count.</summary>
     private readonly bool[] enabledSince = new bool[rules.Model.Actions.Count];
@@ -36,26 +32,6 @@ internal sealed class ModelWalker(Timetable timetable, ModelRules rules, Formula
         {
             Rules.FindEnabled(State, Enabled);
         }
-    }
-
-    public override double FavourUnlikely(double uniform)
-    {
-        if (End != WaitEnd.Race)
-        {
-            return 1;
-        }
-
-        var total = WeightedChoice.Total(rates);
-        var least = FavouredShare * total / (rates.Length - rates.AsSpan().Count(0));
-        for (var i = 0; i < rates.Length; i++)
-        {
-            favoured[i] = rates[i] > 0 ? Math.Max(rates[i], least) : 0;
-        }
-
-        var favouredTotal = WeightedChoice.Total(favoured);
-        var winner = WeightedChoice.At(favoured, uniform * favouredTotal);
-        EndWith(WaitEnd.Race, winner);
-        return rates[winner] / total / (favoured[winner] / favouredTotal);
     }
 
     protected override void Reset() => initial.CopyTo(State, 0);

@@ -110,12 +110,6 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
     /// <summary>Draws the wait and its end, given a standard exponential number and a uniform one.</summary>
     public abstract void Wait(double time, double exponential, double uniform);
 
-    /// <summary>
-    /// Draws the winner of the race again, with the unlikely transitions made likelier, if the rates are known. Returns
-    /// the winner's true chance over the chance that it was given.
-    /// </summary>
-    public virtual double FavourUnlikely(double uniform) => 1;
-
     /// <summary>Does what ends the wait.</summary>
     public abstract void Jump();
 

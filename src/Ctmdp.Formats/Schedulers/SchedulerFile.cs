@@ -99,8 +99,9 @@ public static class SchedulerFile
                 "time" => new Axis(null, axis["centres"].Numbers, axis["width"].Number),
                 "variable" => new Axis(axis["name"].Text, axis["centres"].Numbers, axis["width"].Number),
                 "linear" => Axis.Linear(axis["name"].Text, axis["centres"].Numbers),
+                "linear time" => Axis.LinearInTime(axis["centres"].Numbers),
                 "values" => Axis.Unordered(axis["name"].Text, axis["count"].Whole),
-                _ => throw along.Error("Expected \"time\", \"variable\", \"linear\" or \"values\"."),
+                _ => throw along.Error("Expected \"time\", \"variable\", \"linear\", \"linear time\" or \"values\"."),
             }
         );
     }

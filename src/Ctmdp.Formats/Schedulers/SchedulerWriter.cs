@@ -119,7 +119,8 @@ internal static class SchedulerWriter
 
         if (axis.IsLinear)
         {
-            return $"{{\"along\": \"linear\", \"name\": {Quote(axis.Variable)}, \"centres\": {List(axis.Centres)}}}";
+            var kind = axis.Variable is null ? "\"linear time\"" : $"\"linear\", \"name\": {Quote(axis.Variable)}";
+            return $"{{\"along\": {kind}, \"centres\": {List(axis.Centres)}}}";
         }
 
         var along = axis.Variable is null ? "\"time\"" : $"\"variable\", \"name\": {Quote(axis.Variable)}";

@@ -26,9 +26,6 @@ internal static class Closeness
             leaf is Variable variable ? Expr.Row(rows.Variable(problem.System.Variables.IndexOf(variable))) : leaf;
     }
 
-    /// <summary>How far the state is from one in which a condition holds.</summary>
-    public static Expr DistanceTo(Expr condition) => Distances.Of(condition).ToTrue;
-
     /// <summary>The penalty of a failed run: for being far off and, where it had to last, for ending early.</summary>
     public static double Penalty(Problem problem, Ending ending)
     {

@@ -3,6 +3,9 @@ namespace Ctmdp.Endless;
 /// <summary>Takes a walker's decisions by some weights, and shows how the last one came about.</summary>
 internal sealed class Chooser(Course course, double[] weights)
 {
+    /// <summary>No option's odds fall further than 1 in 1,100 below the best.</summary>
+    public static readonly Floor Floor = new(widestGap: 7);
+
     private readonly Choice[] choices = [.. course.System.Choices];
     private readonly bool[] isForced = new bool[course.System.Choices.Count];
 
@@ -37,7 +40,7 @@ internal sealed class Chooser(Course course, double[] weights)
             var odds = choices[index].PartOf(Odds);
             var slopes = choices[index].PartOf(Slopes);
             walker.FindAllowed(index, enabled);
-            Openness += Scorer.ToOdds(odds, enabled);
+            Openness += Scorer.ToOdds(odds, enabled, Floor);
             odds.CopyTo(slopes);
             if (teacher is not null && enabled.Count(true) > 1)
             {
@@ -46,7 +49,7 @@ internal sealed class Chooser(Course course, double[] weights)
 
             var option = WeightedChoice.Draw(slopes, stream.Next());
             walker.Choose(index, option);
-            isForced[index] = option < odds.Length && Scorer.IsAtFloor(odds, option);
+            isForced[index] = option < odds.Length && Floor.HoldsUp(odds, option);
             for (var other = 0; other < odds.Length; other++)
             {
                 slopes[other] = (other == option ? 1 : 0) - odds[other];

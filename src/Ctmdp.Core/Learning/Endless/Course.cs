@@ -16,6 +16,10 @@ internal sealed class Course
         Problem = problem;
         Basis = basis;
         NewScout = Scout.Factory(problem);
+        Require.That(
+            basis.Grids.All(grid => grid.All(axis => axis.Variable is not null)),
+            "Without a deadline, the kernels cannot have an axis for the time."
+        );
         Scorer = new Scorer(System, basis);
         Form = new ValueForm(System);
         Observers = [.. System.Observations.Select(evaluator.Observe)];

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ctmdp.Sparse;
 
 namespace Ctmdp.Engine;
@@ -8,7 +9,7 @@ namespace Ctmdp.Engine;
 internal sealed class Sampler
 {
     private readonly Method method;
-    private object? remembered;
+    private readonly ConcurrentDictionary<Type, object> remembered = [];
 
     /// <summary>The width of vector and the method are chosen here, unless a test gives them.</summary>
     public Sampler(Problem problem, RunOptions options, bool? wide = null, bool? isSparse = null)
@@ -55,9 +56,11 @@ internal sealed class Sampler
     public Func<Block, Tape?, BlockOutcome> Recording(Scheduler scheduler, long runs) =>
         IsWide ? Recording<Wide>(scheduler, runs) : Recording<Portable>(scheduler, runs);
 
-    /// <summary>Keeps the one thing that a learner has compiled, which is too slow to make in every step.</summary>
+    /// <summary>
+    /// Keeps one thing of each type that a learner has compiled, and is too slow to make in every step.
+    /// </summary>
     public T Remember<T>(Func<T> compile)
-        where T : class => (T)(remembered ??= compile());
+        where T : class => (T)remembered.GetOrAdd(typeof(T), _ => compile());
 
     /// <summary>
     /// Without a deadline: a function that simulates one block, and gives up each run after so many events.

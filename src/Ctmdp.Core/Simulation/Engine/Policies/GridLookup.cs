@@ -56,7 +56,8 @@ internal sealed unsafe class GridLookup(Basis basis, ValueList<string> inputs)
         }
     }
 
-    private static Func<Axis, int> InputIn(ValueList<string> inputs) => axis => inputs.IndexOf(axis.Variable!);
+    private static Func<Axis, int> InputIn(ValueList<string> inputs) =>
+        axis => axis.Variable is { } name ? inputs.IndexOf(name) : inputs.Count;
 
     private sealed record Grid(Axis[] Axes, int[] Inputs, int FirstKernel);
 }

@@ -1,6 +1,6 @@
-using Ctmdp.Engine;
+using System.Runtime.CompilerServices;
 
-namespace Ctmdp.Endless;
+namespace Ctmdp;
 
 /// <summary>
 /// Finds kernels and scores for one thread. Its weights lie kernel by kernel, so that the few kernels that are not 0 in
@@ -8,32 +8,21 @@ namespace Ctmdp.Endless;
 /// </summary>
 internal sealed class Scorer
 {
-    /// <summary>
-    /// While learning, no option's odds fall further than 1 in 1,100 below the best, so it can recover.
-    /// </summary>
-    private const double WidestGap = 7;
+    /// <summary>The distinct axes, each with the index of its observation. Time comes after those.</summary>
+    private readonly (Axis Axis, int Input)[] axes;
 
-    private static readonly double LeastOdds = LaneMath<Portable>.ExpOf(-WidestGap);
-
-    private readonly Basis basis;
-
-    /// <summary>For each axis of each grid, the index of its observation.</summary>
-    private readonly int[][] inputs;
+    private readonly Grid[] grids;
 
     public Scorer(ControlledSystem system, Basis basis)
     {
         var names = system.ObservationNames;
-        this.basis = basis;
-        inputs = [.. basis.Grids.Select(grid => grid.Select(InputOf).ToArray())];
+        var distinct = basis.Grids.SelectMany(grid => grid).Distinct().ToList();
+        axes = [.. distinct.Select(axis => (axis, InputOf(axis)))];
+        grids = [.. basis.Grids.Zip(basis.FirstKernels, (grid, first) => new Grid([.. grid.Select(PlaceOf)], first))];
 
-        int InputOf(Axis axis)
-        {
-            Require.That(
-                axis.Variable is not null,
-                "Without a deadline, the kernels cannot have an axis for the time."
-            );
-            return Require.Known(axis.Variable!, names, "variable");
-        }
+        int InputOf(Axis axis) => axis.Variable is { } name ? Require.Known(name, names, "variable") : names.Count;
+
+        (int, int) PlaceOf(Axis axis) => (distinct.IndexOf(axis), axis.Centres.Count);
     }
 
     /// <summary>A scheduler's weights, kernel by kernel.</summary>
@@ -68,7 +57,7 @@ internal sealed class Scorer
     }
 
     /// <summary>Turns one choice's scores into probabilities, and returns the chance that two draws differ.</summary>
-    public static double ToOdds(Span<double> scores, ReadOnlySpan<bool> enabled)
+    public static double ToOdds(Span<double> scores, ReadOnlySpan<bool> enabled, Floor floor)
     {
         var highest = double.MinValue;
         for (var option = 0; option < scores.Length; option++)
@@ -78,7 +67,7 @@ internal sealed class Scorer
 
         for (var option = 0; option < scores.Length; option++)
         {
-            scores[option] = enabled[option] ? OddsAt(scores[option] - highest) : 0;
+            scores[option] = enabled[option] ? floor.OddsAt(scores[option] - highest) : 0;
         }
 
         var total = WeightedChoice.Total(scores);
@@ -95,42 +84,52 @@ internal sealed class Scorer
         return 1 - Vectors.Dot(scores, scores);
     }
 
-    /// <summary>Whether an option's probability is held up by the floor.</summary>
-    public static bool IsAtFloor(ReadOnlySpan<double> odds, int option)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FindKernels(ReadOnlySpan<double> inputs, KernelTerms terms)
     {
-        const double Rounding = 1 + 1e-9;
-        var highest = 0.0;
-        foreach (var own in odds)
+        Span<int> centres = stackalloc int[axes.Length];
+        for (var index = 0; index < axes.Length; index++)
         {
-            highest = own > highest ? own : highest;
+            centres[index] = axes[index].Axis.LoneKernelAt(inputs[axes[index].Input]);
         }
 
-        return odds[option] <= Rounding * LeastOdds * highest;
-    }
-
-    public void FindKernels(ReadOnlySpan<double> observed, KernelTerms terms)
-    {
         terms.Clear();
-        for (var grid = 0; grid < inputs.Length; grid++)
+        foreach (var grid in grids)
         {
-            var axes = basis.Grids[grid].Span;
-            terms.BeginGrid();
-            for (var axis = 0; axis < axes.Length; axis++)
+            var kernel = LoneKernelOf(grid, centres);
+            if (kernel >= 0)
             {
-                terms.Extend(axes[axis], observed[inputs[grid][axis]]);
+                terms.AddWhole(grid.FirstKernel + kernel);
+                continue;
             }
 
-            terms.EndGrid(basis.FirstKernels[grid]);
+            terms.BeginGrid();
+            foreach (var (index, _) in grid.Axes)
+            {
+                terms.Extend(axes[index].Axis, inputs[axes[index].Input]);
+            }
+
+            terms.EndGrid(grid.FirstKernel);
         }
     }
 
-    private static double OddsAt(double gap) =>
-        gap switch
+    /// <summary>The one kernel of a grid that is not 0, if each of its axes has one, and else -1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int LoneKernelOf(Grid grid, ReadOnlySpan<int> centres)
+    {
+        var kernel = 0;
+        foreach (var (index, size) in grid.Axes)
         {
-            0 => 1,
-            < -WidestGap => LeastOdds,
-            _ => LaneMath<Portable>.ExpOf(gap),
-        };
+            if (centres[index] < 0)
+            {
+                return -1;
+            }
+
+            kernel = (kernel * size) + centres[index];
+        }
+
+        return kernel;
+    }
 
     private static double[] Transposed(ReadOnlySpan<double> matrix, int rows)
     {
@@ -143,4 +142,6 @@ internal sealed class Scorer
 
         return result;
     }
+
+    private readonly record struct Grid((int Index, int Size)[] Axes, int FirstKernel);
 }
