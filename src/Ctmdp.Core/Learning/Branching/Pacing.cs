@@ -38,6 +38,9 @@ internal static class Pacing
 
     private const double FewestStrides = 40_000;
 
+    /// <summary>Where the outcome is rare, the states' worths span many orders of magnitude, and need more.</summary>
+    private const double FewestStridesIfRare = 120_000;
+
     /// <summary>A stride draws a wait, is booked, and consults the critic.</summary>
     private const double WorkOfStride = 300;
 
@@ -77,8 +80,12 @@ internal static class Pacing
     /// <summary>How to keep each population of the next step.</summary>
     public static Husbandry For(Terrain terrain, Basis basis, BranchingMemory memory, long runsLeft)
     {
+        var isRare = IsRare(terrain.Problem, memory);
         var growth = FirstSize + (2 * (1 - FirstSize) * memory.Progress);
-        var usual = Math.Max(SmallestPopulation, growth * StridesPerStep(terrain, basis) / Populations / memory.Length);
+        var usual = Math.Max(
+            SmallestPopulation,
+            growth * StridesPerStep(terrain, basis, isRare) / Populations / memory.Length
+        );
         var stepsLeft = Math.Max(1, Steps * (1 - memory.Progress));
         var affordable = Math.Max(SmallestPopulation, runsLeft / stepsLeft / Populations);
         var wanted = Math.Min(memory.Boost * usual, MostStrides / memory.Length);
@@ -86,7 +93,7 @@ internal static class Pacing
         var generations = (LongestRun * memory.PlainLength) + SpareGenerations;
         return new((int)size, Shares: [], RarityOf(terrain.Problem, memory), (long)generations)
         {
-            IsRare = IsRare(terrain.Problem, memory),
+            IsRare = isRare,
             Lures = memory.Luring > 0,
         };
     }
@@ -133,9 +140,10 @@ internal static class Pacing
         return Math.Max(LeastRarity, Math.Min(chance, 1 - chance));
     }
 
-    private static double StridesPerStep(Terrain terrain, Basis basis)
+    private static double StridesPerStep(Terrain terrain, Basis basis, bool isRare)
     {
-        var wanted = Math.Max(FewestStrides, StridesPerWeight * basis.Size * terrain.System.Options.Count);
+        var fewest = isRare ? FewestStridesIfRare : FewestStrides;
+        var wanted = Math.Max(fewest, StridesPerWeight * basis.Size * terrain.System.Options.Count);
         return Math.Min(wanted, MostWork / Steps / WorkPerStride(terrain, basis));
     }
 

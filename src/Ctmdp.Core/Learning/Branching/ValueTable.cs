@@ -28,7 +28,7 @@ internal sealed record ValueTable(ValueList<double> Keys, ValueList<double> Valu
     private const int MostRows = 16_000;
 
     /// <summary>The share of its experience that a row keeps in each step, as the scheduler changes.</summary>
-    private const double Retention = 0.75;
+    private const double Retention = 0.6;
 
     public static ValueTable Empty { get; } = new([], [], []);
 
