@@ -38,7 +38,7 @@ public class BranchingTests
         )
     );
 
-    [Property(MaxTest = 25)]
+    [SlowProperty(25)]
     public void APopulationKeepsEveryMean(Scenario scenario, bool isReward, bool isRare)
     {
         const int Populations = 150;
@@ -69,9 +69,10 @@ public class BranchingTests
         }
     }
 
+    public static TheoryData<int> Seeds => LongTests.AreOn ? [1, 2, 3] : [1];
+
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
+    [MemberData(nameof(Seeds))]
     public void AGoalWithoutAHintIsFound(int seed)
     {
         var final = Learner.Steps(Lock, Brief, new Seed(seed)).Last();
@@ -80,7 +81,7 @@ public class BranchingTests
         Assert.Equal(BestChance, Solver.Evaluate(Lock, final.Scheduler).Value, 0.01);
     }
 
-    [Fact]
+    [LongFact]
     public void SoIsThatOfABlackBox()
     {
         var final = Learner.Steps(Opening(LockBox(step => step, step => step)), Brief, new Seed(1)).Last();
@@ -103,7 +104,7 @@ public class BranchingTests
         Assert.Contains("no signal", final.Advice);
     }
 
-    [Fact]
+    [LongFact]
     public void ARareFailureIsAvoided()
     {
         var problem = ModelFile
@@ -114,7 +115,7 @@ public class BranchingTests
         Assert.InRange(risk, 0, 1.25 * 8.861528e-8);
     }
 
-    [Fact]
+    [LongFact]
     public void ThreadsAndCheckpointsChangeNothing()
     {
         using var workspace = new Workspace();
