@@ -70,7 +70,7 @@ let afterLearning (query: Query) (plain: Estimate) (final: Estimate) : Output =
     if final <> plain then
         describe true query (query.Combine [ final ])
         + remark $"{seen}, so the value is from fresh runs that aim at ±20%% of that chance."
-    elif share = 0.0 && query.Problems[0].Objective.IsProbability then
+    elif share = 0.0 && plain.Undecided = 0L && query.Problems[0].Objective.IsProbability then
         Output.field "method" (Words "plain") + remark $"{seen}. {remedy}"
     else
         Output.field "method" (Words "plain")

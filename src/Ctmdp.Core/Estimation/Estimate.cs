@@ -116,6 +116,9 @@ public sealed record Estimate : IValue
     /// <summary>Why there is no finite value, or why the interval is too wide or in doubt; or null.</summary>
     public string? Warning { get; internal init; }
 
+    /// <summary>Whether the warning says that the weights of split runs cannot be trusted.</summary>
+    internal bool IsInDoubt { get; init; }
+
     /// <inheritdoc/>
     public override string ToString()
     {

@@ -14,6 +14,9 @@ internal sealed record Aim
     private const double FewestSteps = 2.5e8;
     private const double MostStepsEver = 1e11;
 
+    /// <summary>Plain runs may take so many events for each step that splitting may take.</summary>
+    private const double EventsPerStep = 2;
+
     public Aim(double relative, double confidence)
     {
         Require.That(
@@ -35,8 +38,12 @@ internal sealed record Aim
     public double ShareOfRisk { get; init; } = 1;
 
     /// <summary>The work after which the error counts as out of reach.</summary>
-    public double MostSteps =>
-        Math.Min(Budget, Math.Clamp(StepsPerUnit / (Relative * Relative), FewestSteps, MostStepsEver));
+    public double MostSteps => Math.Min(Budget, UsualSteps);
+
+    /// <summary>The same for plain runs.</summary>
+    public double MostEvents => Math.Min(Stepper.CostOfStep * Budget, EventsPerStep * UsualSteps);
+
+    private double UsualSteps => Math.Clamp(StepsPerUnit / (Relative * Relative), FewestSteps, MostStepsEver);
 
     /// <summary>The risks of all attempts add up to the whole, so the first narrow one may be taken.</summary>
     public double RiskOf(int attempt) =>

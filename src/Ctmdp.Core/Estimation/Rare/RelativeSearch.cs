@@ -23,9 +23,6 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
     /// <summary>Plain runs are kept up to this many events, since their interval for a probability is proved.</summary>
     private const double CheapEvents = 2e8;
 
-    /// <summary>Plain runs may take so many events for each step that splitting may take.</summary>
-    private const double EventsPerStep = 2;
-
     /// <summary>A batch is this much larger than its pilot calls for, so that a second one is seldom needed.</summary>
     private const double Margin = 1.5;
 
@@ -39,8 +36,6 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
 
     private Objective Objective => sampler.Problem.Objective;
 
-    private double MostEvents => EventsPerStep * aim.MostSteps;
-
     /// <summary>In events on the vector engine, on which a black box gains nothing.</summary>
     private int CostOfEvent => sampler.Problem.System is BlackBox ? Stepper.CostOfStep : 1;
 
@@ -48,7 +43,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
     {
         if (!Objective.IsProbability)
         {
-            return Plainly(Pilot(sampler, MostEvents / PilotGrowth), "");
+            return Plainly(Pilot(sampler, aim.MostEvents / PilotGrowth), "");
         }
 
         if (sampler.Problem.System is BlackBox { CanFork: false })
@@ -56,12 +51,12 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             const string Remedy =
                 "Runs cannot be split, since the black box's hidden state may be changed in place: "
                 + "give the box a function that copies it.";
-            return Plainly(Pilot(sampler, MostEvents / PilotGrowth), Remedy);
+            return Plainly(Pilot(sampler, aim.MostEvents / PilotGrowth), Remedy);
         }
 
         var pilot = Pilot(Impatient(), PilotEvents);
         var plainEvents = IsRough(pilot) ? RunsNeeded(pilot, attempt: 0) * WorkPerRun(pilot) : double.PositiveInfinity;
-        if (plainEvents <= CheapEvents || pilot.Value > RoughError)
+        if (plainEvents <= Math.Min(CheapEvents, aim.MostEvents) || pilot.Value > RoughError)
         {
             return Plainly(pilot, "");
         }
@@ -92,7 +87,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
         }
 
         var doubt = Invariant($"The weights cannot be trusted: trial runs put the value above {most:G3}.");
-        return estimate with { Warning = $"{estimate.Warning} {doubt}".TrimStart() };
+        return estimate with { Warning = $"{estimate.Warning} {doubt}".TrimStart(), IsInDoubt = true };
     }
 
     private double WorkPerRun(Estimate estimate) => (1 + ((double)estimate.Events / estimate.Runs)) * CostOfEvent;
@@ -160,7 +155,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             // The width of an interval with undecided runs says nothing about the runs that are needed.
             var needed = estimate.Undecided > 0 ? estimate.Runs : RunsNeeded(estimate, attempt);
             needed = attempt > 0 ? Math.Max(needed, 2.0 * estimate.Runs) : needed;
-            var affordable = Math.Max(FirstPilot, MostEvents / WorkPerRun(estimate));
+            var affordable = Math.Max(FirstPilot, aim.MostEvents / WorkPerRun(estimate));
             var runs = BatchOf(needed, affordable, FirstPilot);
             var evidence = Evidence.Gather(sampler, scheduler, runs, SeedOf(attempt), showsProgress: true);
             estimate = evidence.ToEstimate(aim.RiskOf(attempt), aim.Confidence);

@@ -83,6 +83,7 @@ internal sealed class Replications
             Replications = all.Count,
             EffectiveReplications = Effective,
             Warning = Doubt,
+            IsInDoubt = Doubt is not null,
             Assumption =
                 Invariant($"The interval assumes that the mean of {all.Count:N0} replications is nearly normal, ")
                 + "and that they missed no likelier way to the event.",

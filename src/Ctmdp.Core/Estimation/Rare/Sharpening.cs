@@ -10,11 +10,14 @@ internal sealed class Sharpening(Problem problem, Scheduler scheduler, Estimate 
     /// <summary>So many sightings give a probability to about ±40%.</summary>
     private const double FewestSightings = 25;
 
-    /// <summary>Some seconds' work on a small model.</summary>
-    private const double Steps = 3e7;
+    /// <summary>Some seconds' work, in steps of a small model under a simple scheduler.</summary>
+    private const double SimpleSteps = 6e7;
 
-    /// <summary>In a model with more transitions than this, a step is taken to cost more in proportion.</summary>
-    private const double FewTransitions = 16;
+    /// <summary>So many transitions take about as long as a simple step.</summary>
+    private const double TransitionsPerStep = 16;
+
+    /// <summary>So do so many weights of a kernel scheduler.</summary>
+    private const double WeightsPerStep = 40;
 
     /// <summary>
     /// Where the plain interval is kept, it has used up the risk on one of its sides. That leaves half for this one.
@@ -39,21 +42,28 @@ internal sealed class Sharpening(Problem problem, Scheduler scheduler, Estimate 
             return plain;
         }
 
-        var transitions = (problem.System as Model)?.Transitions.Count ?? 0;
         var aim = new Aim(Relative, plain.Confidence)
         {
-            Budget = Steps / Math.Max(1, transitions / FewTransitions),
+            Budget = SimpleSteps / CostOfStep(),
             ShareOfRisk = ShareOfRisk,
         };
         var sampler = new Sampler(Problem.Maximise(problem.System, rarer), options);
         var found = new RelativeSearch(sampler, scheduler, aim, seed.For(SeedUse.Sharpening)).Run();
         var isSharper = found.Value > 0 && found.Upper - found.Lower < plain.Upper - plain.Lower;
-        if (!isSharper)
+        if (!isSharper || found.IsInDoubt)
         {
             return plain;
         }
 
         return IsFailureRare ? OneLess(found) : found;
+    }
+
+    /// <summary>In simple steps. It is counted and not timed, so that the seed fixes the result.</summary>
+    private double CostOfStep()
+    {
+        var transitions = (problem.System as Model)?.Transitions.Count ?? 0;
+        var weights = (scheduler as KernelScheduler)?.Weights.Sum(vector => vector.Count) ?? 0;
+        return 1 + (transitions / TransitionsPerStep) + (weights / WeightsPerStep);
     }
 
     /// <summary>The ends are rounded outwards, since a double next to 1 cannot hold a tiny difference.</summary>

@@ -33,7 +33,8 @@ internal sealed class Survey
     private readonly List<Particle> outcomes = [];
     private int quota;
 
-    public Survey(Course course, View view, Seed seed)
+    /// <summary>It has no more cells than one sweep can visit in the steps that it may get.</summary>
+    public Survey(Course course, View view, Seed seed, long mostSteps = long.MaxValue)
     {
         this.course = course;
         View = view;
@@ -42,7 +43,8 @@ internal sealed class Survey
         Index = new(view.Size);
         var transitions = (course.Problem.System as Model)?.Transitions.Count ?? 0;
         var valuesPerRun = course.Kit.NewWalker().State.Length + transitions;
-        mostCells = Math.Min(MostCells, MostValues / (Periods + 1) / valuesPerRun);
+        var affordable = (int)Math.Min(MostCells, mostSteps / (RestartsPerSweep * StepsPerRestart));
+        mostCells = Math.Min(affordable, MostValues / (Periods + 1) / valuesPerRun);
     }
 
     public View View { get; }

@@ -29,9 +29,9 @@ internal sealed record Trial(Splitter Splitter, Replications Results)
     public static List<Trial> OfViews(Course course, Aim aim, Seed seed)
     {
         var start = new Stepper(course, seed.For(SeedUse.Survey), 0).Start(weight: 1).Walker.State;
-        var surveys = View.Candidates(course, start).ConvertAll(view => new Survey(course, view, seed));
-        var guides = new List<Guide>();
         var longest = (long)Math.Clamp(ShareOfWork * aim.MostSteps, 1, LongestSurvey);
+        var surveys = View.Candidates(course, start).ConvertAll(view => new Survey(course, view, seed, longest));
+        var guides = new List<Guide>();
         for (var steps = Math.Min(FirstSurvey, longest); steps <= longest && guides.Count == 0; steps *= SurveyGrowth)
         {
             guides = Guides(course, surveys, steps);
