@@ -107,9 +107,7 @@ public class BranchingTests
     [LongFact]
     public void ARareFailureIsAvoided()
     {
-        var problem = ModelFile
-            .Load(Examples.PathOf("spares"), [("wear", 0.002)])
-            .Problem("failure");
+        var problem = ModelFile.Load(Examples.PathOf("spares"), [("wear", 0.002)]).Problem("failure");
         var final = Learner.Steps(problem, new AutoMethod { Runs = 300_000 }, new Seed(1)).Last();
         var risk = Solver.Evaluate(problem, final.Scheduler, new() { Precision = 1e-10 }).Value;
         Assert.InRange(risk, 0, 1.25 * 8.861528e-8);

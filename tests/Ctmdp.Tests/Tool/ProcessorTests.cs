@@ -2,9 +2,12 @@ namespace Ctmdp.Tests;
 
 public class ProcessorTests
 {
+    /// <summary>Without any vector instructions the tool is slow, so that case is among the long tests.</summary>
+    public static TheoryData<string> Settings =>
+        LongTests.AreOn ? ["DOTNET_EnableAVX512", "DOTNET_EnableHWIntrinsic"] : ["DOTNET_EnableAVX512"];
+
     [Theory]
-    [InlineData("DOTNET_EnableAVX512")]
-    [InlineData("DOTNET_EnableHWIntrinsic")]
+    [MemberData(nameof(Settings))]
     public void ASeedGivesTheSameSchedulerAndVerdictsWithFewerInstructions(string setting)
     {
         using var folder = new Workspace();
