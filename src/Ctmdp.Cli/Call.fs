@@ -58,6 +58,7 @@ type Call private (command: Command, given: (string * string) list) =
     member _.Changing(change: string -> string -> string) : Call =
         Call(command, [ for name, text in given -> name, change name text ])
 
+    member _.Name: string = command.Name
     member _.Given: (string * string) list = given
 
     member _.All(name: string) : string list =

@@ -1,6 +1,7 @@
 /// Writes the files that --out and --report ask for.
 module Ctmdp.Cli.Saving
 
+open System
 open System.IO
 open Ctmdp
 open Ctmdp.Formats
@@ -36,6 +37,36 @@ let settings (call: Call) : struct (string * string) list =
               let label = if name = "file" then name else "--" + name
               struct (label, text) ]
 
+/// A word as a POSIX shell reads it back.
+let private quoted (word: string) : string =
+    let isPlain (letter: char) =
+        Char.IsAsciiLetterOrDigit letter || "_-+=:,./@%".Contains letter
+
+    if word <> "" && String.forall isPlain word then
+        word
+    else
+        "'" + word.Replace("'", "'\\''") + "'"
+
+/// The call as it can be typed again, with the seed that was used.
+let command (seed: Seed) (call: Call) : string =
+    let words (name: string, text: string) =
+        if name = "file" then
+            [ text ]
+        elif (Commands.case name).UnionCaseInfo.GetFields().Length = 0 then
+            [ "--" + name ]
+        elif text.StartsWith("--", StringComparison.Ordinal) then
+            [ $"--{name}={text}" ]
+        else
+            [ "--" + name; text ]
+
+    let seeded =
+        [ if not (call.Has "seed") then
+              "seed", string<int64> seed.Value ]
+
+    "ctmdp" :: call.Name :: List.collect words (call.Given @ seeded)
+    |> List.map quoted
+    |> String.concat " "
+
 /// The report shows the problem's own value, so its title must not promise that of the arithmetic.
 let private title (job: Job) : string =
     let subject =
@@ -45,6 +76,16 @@ let private title (job: Job) : string =
             string<Problem> job.Problem
 
     $"{Path.GetFileName job.Call.File}: {subject}"
+
+/// The file in which a scheduler that is a rule was written.
+let private ruleText (job: Job) (shown: Scheduler) : string option =
+    match shown with
+    | :? Rule as rule when Seq.contains rule job.File.Rules -> Some job.File.Text
+    | :? Rule ->
+        job.Call.Find "scheduler"
+        |> Option.filter File.Exists
+        |> Option.map File.ReadAllText
+    | _ -> None
 
 let report (job: Job) (found: Findings) : Output =
     match job.ReportPath with
@@ -60,6 +101,8 @@ let report (job: Job) (found: Findings) : Output =
                 Checks = found.Checks.ToValueList(),
                 Curve = found.Curve.ToValueList(),
                 TimeLimit = Option.toObj job.Limit,
+                Command = command job.Seed job.Call,
+                RuleText = Option.toObj (ruleText job found.Shown),
                 Rules = job.File.Rules,
                 Settings = (settings job.Call).ToValueList(),
                 ModelText = job.File.Text

@@ -157,6 +157,7 @@ let private report (call: Call) (first: Job) (sweep: Sweep) (results: (Point * O
                 LimitsMet = limitsMet.ToValueList(),
                 Remarks = (remarks results).ToValueList(),
                 Settings = (seed @ Saving.settings call).ToValueList(),
+                Command = Saving.command first.Seed call,
                 ModelText = first.File.Text
             )
 

@@ -6,11 +6,15 @@ internal sealed class ChoiceLog
     /// <summary>When there are too many decisions, one in this many is kept.</summary>
     private const int Thinning = 3;
 
+    /// <summary>
+    /// Its multiples fall evenly, and never in step with periodic decisions as every third one would.
+    /// </summary>
+    private const double GoldenRatio = 0.6180339887498949;
+
     private readonly Sample sample;
     private readonly int index;
     private readonly Policy policy;
     private readonly int mostDecisions;
-    private int stride = 1;
 
     public ChoiceLog(Sample sample, int index, Policy policy, int mostDecisions)
     {
@@ -33,6 +37,9 @@ internal sealed class ChoiceLog
     /// <summary>The number of decisions, kept or not.</summary>
     public long Made { get; private set; }
 
+    /// <summary>A decision is kept if its lot is below this.</summary>
+    public double ShareKept { get; private set; } = 1;
+
     /// <summary>The scheduler's own policy, which also notes what it decides.</summary>
     public void Decide(double[] state, double time, ReadOnlySpan<bool> enabled, Span<double> weights)
     {
@@ -45,9 +52,11 @@ internal sealed class ChoiceLog
             return;
         }
 
-        if (Made % stride == 0)
+        var lot = Made * GoldenRatio % 1;
+        if (lot < ShareKept)
         {
-            Decisions.Add(new([.. state], sample.Observe(state), sample.Periods.At(time), OptionOdds.Of([.. weights])));
+            var odds = OptionOdds.Of([.. weights]);
+            Decisions.Add(new([.. state], sample.Observe(state), sample.Periods.At(time), odds) { Lot = lot });
         }
 
         Made++;
@@ -55,8 +64,8 @@ internal sealed class ChoiceLog
         // Very long runs are thinned, so that memory stays bounded.
         if (Decisions.Count > mostDecisions)
         {
-            Decisions = [.. Decisions.Where((_, position) => position % Thinning == 0)];
-            stride *= Thinning;
+            ShareKept /= Thinning;
+            Decisions = Decisions.FindAll(decision => decision.Lot < ShareKept);
         }
     }
 

@@ -39,14 +39,10 @@ internal sealed class ChoiceMaps(Sample sample, ChoiceLog log)
     {
         var up = BinsOf(observation);
         var visits = log.Decisions.ToLookup(decision => new Cell(decision.Period, up.Of(decision.Seen[observation])));
-        var grid = new Grid(sample.Periods.Count, up.Count, visits, Imagine);
+        var grid = new Grid(sample.Periods.Count, up.Count, visits, Unvisited);
         return Draw(Plots.Scale("time", 0, sample.Periods.End), up.Scale(), grid);
 
-        OptionOdds[] Imagine(Cell cell)
-        {
-            var state = Typical(period: cell.Column);
-            return TrySet(state, observation, cell.Row) ? log.Imagine(state, period: cell.Column) : [];
-        }
+        OptionOdds[] Unvisited(Cell cell) => Imagine((observation, cell.Row), (observation, cell.Row), cell.Column);
     }
 
     /// <summary>Two observations in one period. With the same one twice, it is a strip.</summary>
@@ -57,16 +53,23 @@ internal sealed class ChoiceMaps(Sample sample, ChoiceLog log)
         var isStrip = x == y;
         var side = isStrip ? HiddenAxis() : up.Scale();
         var rows = isStrip ? 1 : up.Count;
-        var grid = new Grid(across.Count, rows, byPeriod[period].ToLookup(CellOf), Imagine);
+        var grid = new Grid(across.Count, rows, byPeriod[period].ToLookup(CellOf), Unvisited);
         return Draw(across.Scale(), side, grid);
 
         Cell CellOf(Decision decision) => new(across.Of(decision.Seen[x]), isStrip ? 0 : up.Of(decision.Seen[y]));
 
-        OptionOdds[] Imagine(Cell cell)
-        {
-            var state = Typical(period);
-            return TrySet(state, y, cell.Row) && TrySet(state, x, cell.Column) ? log.Imagine(state, period) : [];
-        }
+        OptionOdds[] Unvisited(Cell cell) => Imagine((x, cell.Column), (y, cell.Row), period);
+    }
+
+    /// <summary>
+    /// What would be chosen in the period's median state, moved into two bins. If both are of one observation, the
+    /// first counts.
+    /// </summary>
+    public OptionOdds[] Imagine((int Observation, int Bin) first, (int Observation, int Bin) second, int period)
+    {
+        var state = Typical(period);
+        var isSet = TrySet(state, second.Observation, second.Bin) && TrySet(state, first.Observation, first.Bin);
+        return isSet ? log.Imagine(state, period) : [];
     }
 
     /// <summary>The observations that vary, first those that tell most about what is chosen.</summary>
@@ -184,7 +187,7 @@ internal sealed class ChoiceMaps(Sample sample, ChoiceLog log)
         return true;
     }
 
-    private Bins BinsOf(int index)
+    public Bins BinsOf(int index)
     {
         if (!bins.TryGetValue(index, out var found))
         {

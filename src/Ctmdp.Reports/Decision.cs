@@ -18,4 +18,10 @@ internal readonly record struct OptionOdds(int Option, double Probability)
 }
 
 /// <summary>One choice among several options: the whole state, what was observed of it, and the odds there.</summary>
-internal sealed record Decision(double[] State, double[] Seen, int Period, OptionOdds[] Odds);
+internal sealed record Decision(double[] State, double[] Seen, int Period, OptionOdds[] Odds)
+{
+    /// <summary>
+    /// A number from 0 to 1 that is spread evenly over the decisions. Those with low ones outlast thinning.
+    /// </summary>
+    public double Lot { get; init; }
+}

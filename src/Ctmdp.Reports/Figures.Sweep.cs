@@ -5,8 +5,6 @@ namespace Ctmdp.Reports;
 
 public static partial class Figures
 {
-    private const int MostSweepLines = 6;
-
     /// <summary>Crosses stand this share of the plot above the axis, which is below every value.</summary>
     private const double CrossHeight = 0.02;
 
@@ -36,32 +34,12 @@ public static partial class Figures
     /// <param name="limitsMet">For each point, whether all its limits are met.</param>
     public static Figure Sweep(Sweep sweep, IEnumerable<IValue> values, IEnumerable<Met> limitsMet)
     {
-        var found = values.ToList();
-        var verdicts = limitsMet.ToList();
-        Require.That(verdicts.Count == sweep.Points.Count, "Each point of the sweep needs a verdict on its limits.");
-        Require.That(sweep.Names.Count > 0, "The sweep has no constant to draw against.");
-        Require.That(
-            found.Count == sweep.Points.Count,
-            Invariant($"The sweep has {sweep.Points.Count} points, but there are {found.Count} values.")
-        );
-        var across = sweep.Names.Index().MaxBy(name => sweep.Points.DistinctBy(point => point[name.Index]).Count());
-        var lines = sweep
-            .Points.Zip(found, verdicts)
-            .GroupBy(
-                pair => Others(pair.First),
-                pair => new Mark(pair.First[across.Index].Value, pair.Second, pair.Third)
-            );
-        var ends = found
-            .Where((_, point) => verdicts[point] != Met.No)
-            .SelectMany(value => new[] { value.Lower, value.Value, value.Upper });
+        var curves = new SweepCurves(sweep, values, limitsMet);
+        var ends = curves
+            .Marks.Where(mark => mark.Met != Met.No)
+            .SelectMany(mark => new[] { mark.Found.Lower, mark.Found.Value, mark.Found.Upper });
         var shown = Padded(ends);
-        return Figure.Grid(2, lines.Chunk(MostSweepLines).Select(panel => SweepPanel(across.Item, panel, shown)));
-
-        string Others(ValueList<(string Name, double Value)> point) =>
-            string.Join(
-                ", ",
-                point.Where(each => each.Name != across.Item).Select(each => Invariant($"{each.Name}={each.Value}"))
-            );
+        return Figure.Grid(2, curves.Panels.Select(panel => SweepPanel(curves.Across, panel, shown)));
     }
 
     private static Interval Padded(IEnumerable<double> numbers)
@@ -71,7 +49,7 @@ public static partial class Figures
         return new(finite.Min() - margin, finite.Max() + margin);
     }
 
-    private static Figure SweepPanel(string constant, IGrouping<string, Mark>[] lines, Interval shown)
+    private static Figure SweepPanel(string constant, IGrouping<string, SweepMark>[] lines, Interval shown)
     {
         var places = Padded(lines[0].Select(mark => mark.At));
         var isWhole = lines[0].All(mark => double.IsInteger(mark.At));
@@ -82,7 +60,7 @@ public static partial class Figures
         {
             var marks = line.Where(mark => mark.Met != Met.No && double.IsFinite(mark.Found.Value)).ToList();
             var bars = new LineSeries { Color = Plots.Palette[index], StrokeThickness = 1 };
-            bars.Points.AddRange(marks.SelectMany(mark => mark.Bar(shown)));
+            bars.Points.AddRange(marks.SelectMany(mark => Bar(mark, shown)));
             plot.Series.Add(bars);
             var curve = new LineSeries
             {
@@ -126,10 +104,7 @@ public static partial class Figures
         }
     }
 
-    private readonly record struct Mark(double At, IValue Found, Met Met)
-    {
-        /// <summary>The interval, and a break in the line. An end that is infinite runs to the edge.</summary>
-        public DataPoint[] Bar(Interval shown) =>
-            [new(At, shown.Clamp(Found.Lower)), new(At, shown.Clamp(Found.Upper)), DataPoint.Undefined];
-    }
+    /// <summary>The interval, and a break in the line. An end that is infinite runs to the edge.</summary>
+    private static DataPoint[] Bar(SweepMark mark, Interval shown) =>
+        [new(mark.At, shown.Clamp(mark.Found.Lower)), new(mark.At, shown.Clamp(mark.Found.Upper)), DataPoint.Undefined];
 }

@@ -34,5 +34,5 @@ internal readonly record struct Periods(int Count, double Length, bool StartWith
     /// <summary>A time at which a decision of this period could be made.</summary>
     public double TypicalTime(int period) => (StartWithDecisions ? period : period + 0.5) * Length;
 
-    public string Label(int period) => Invariant($"{period * Length:G4} to {(period + 1) * Length:G4}");
+    public string Label(int period) => $"{Numbers.Short(period * Length)} to {Numbers.Short((period + 1) * Length)}";
 }

@@ -6,8 +6,10 @@ namespace Ctmdp.Reports;
 /// <param name="Seed">The seed of the runs behind the page.</param>
 public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
 {
-    /// <summary>The share of a time limit for the runs behind the maps and the bands.</summary>
-    private const double SampleShare = 0.3;
+    // Each is a share of what is left of a time limit when its turn comes. The rest is for writing the page.
+    private const double SampleShare = 0.25;
+    private const double StandingsShare = 0.55;
+    private const double CastShare = 0.4;
 
     /// <summary>The heading.</summary>
     public string Title { get; init; } = "Scheduler report";
@@ -29,6 +31,17 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     /// <summary>Rules to set beside it, on common runs if there is a deadline.</summary>
     public ValueList<Rule> Rules { get; init; } = [];
 
+    /// <summary>The model's formulas and labels, which the page's words and its short rule may use.</summary>
+    public ValueList<(string Name, Expr Value)> Terms { get; init; } = [];
+
+    /// <summary>
+    /// If the scheduler is a rule, a text that holds its lines as their author wrote them. By default it is printed.
+    /// </summary>
+    public string? RuleText { get; init; }
+
+    /// <summary>The command that makes the page again, with which it ends.</summary>
+    public string? Command { get; init; }
+
     /// <summary>The settings to put on record.</summary>
     public ValueList<(string Name, string Value)> Settings { get; init; } = [];
 
@@ -45,45 +58,66 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
     {
         options = (options ?? new()) with { Cluster = null };
         var sample = new Sample(Problem, Scheduler, Seed, options, TimeLimit?.Part(SampleShare));
-        var portrait = new PortraitSections(new Portrait(sample));
-        var choices = portrait.Choices();
-        var bands = portrait.Bands();
+        var portrait = new Portrait(sample);
+        var maps = new MapSection(portrait).ToHtml();
+        var standings = new Standings(this with { TimeLimit = TimeLimit?.Part(StandingsShare) }, options);
+        var cast = new Cast(this, sample, standings, options, TimeLimit?.Part(CastShare));
+        var shortRule = new ShortRule(this);
         string[] parts =
         [
-            Html.Tag("code", Problem.ToString()),
-            new LimitSection(this, options).ToHtml(),
-            new ValueSection(this, options).ToHtml(),
+            new AnswerSection(this, standings, shortRule).ToHtml(),
+            LimitSection.ToHtml(this, standings.Checks),
+            new ValueSection(this, standings, shortRule).ToHtml(),
+            new RunsSection(portrait, cast).ToHtml(),
+            new OutcomeSection(this, sample, cast).ToHtml(),
+            standings.HasChoice ? maps : "",
             CurveSection(),
-            choices,
-            bands,
             RecordSection(),
         ];
         return Html.Page(Title, parts);
     }
 
+    private static LineChart.Point PointOf(CurvePoint point)
+    {
+        var text = Invariant($"{Numbers.Short(point.Value)} after {point.Runs:N0} runs");
+        return new(point.Runs, point.Value, point.Value, point.Value, Met: "yes", text);
+    }
+
     private string CurveSection()
     {
-        if (Curve.Count == 0)
+        var points = Curve.Where(point => double.IsFinite(point.Value)).Select(PointOf).ToList();
+        if (points.Count == 0)
         {
             return "";
         }
 
         const string Text = "The mean of each step's own runs, while the learner was still exploring.";
-        (string, double)[] levels = Optimum is null or { Value: double.NaN }
+        var level = Chart.Finite(Optimum?.Value ?? double.NaN);
+        string[] keys = level is null
             ? []
-            : [(ValueSection.NameOf(Optimum), Optimum.Value)];
-        var figure = Figures.LearningCurves("", [("learner", Curve)], levels);
-        return Html.Section("Learning curve", Text) + figure.Svg;
+            : [Chart.Key("own", "learner"), Chart.Key("level", ValueSection.NameOf(Optimum!))];
+        var lines = new LineChart([new("learner", points)], level, HasMarks: points.Count == 1);
+        var chart = new Chart("lines", lines)
+        {
+            Up = "value",
+            Across = "simulated runs",
+            Below = Chart.Legend(keys),
+        };
+        return Html.Section("Learning curve", Text) + chart.ToHtml();
     }
 
     private string RecordSection()
     {
         (string Name, string Value)[] settings =
         [
-            ("seed", Invariant($"{Seed.Value}")),
+            ("property", Problem.ToString()),
+            ("scheduler", Scheduler is Rule rule ? $"rule {rule.Name}" : Scheduler.ToString()),
             .. Settings,
-            ("scheduler", Scheduler.ToString()),
+            ("seed", Invariant($"{Seed.Value}")),
         ];
-        return Html.Record(settings, ModelText ?? Problem.System.ToString());
+        var ending = Html.Record(settings, ModelText ?? Problem.System.ToString(), Command);
+        return TimeLimit is null
+            ? ending
+            : ending + Html.Note("A time limit makes the runs depend on the machine's speed.");
     }
 }

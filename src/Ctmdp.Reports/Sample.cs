@@ -13,9 +13,13 @@ internal sealed class Sample
     private const int MostPathEvents = MostEvents / 4;
 
     private readonly Formula[] observations;
+    private readonly Seed seed;
+    private readonly RunOptions options;
 
     public Sample(Problem given, Scheduler scheduler, Seed seed, RunOptions options, TimeLimit? limit = null)
     {
+        this.seed = seed;
+        this.options = options;
         var system = given.System;
         IsExcerpt = given.Objective.Window.IsEndless;
         IsTimeless = given.Objective.Window == Window.Endless;
@@ -28,27 +32,19 @@ internal sealed class Sample
         var policies = scheduler.BindChoices(system).ToList();
         var room = 2 * MostDecisions / Math.Max(1, policies.Count);
         Choices = [.. policies.Select((policy, index) => new ChoiceLog(this, index, policy, room))];
-        Decide(new OneRunSimulator(system, problem.Objective, new Watched(Choices), options), seed, limit?.Part(0.5));
-        var toVerdict = new OneRunSimulator(system, problem.Objective, scheduler, options);
-        if (IsExcerpt)
-        {
-            // Past its goal a scheduler need not know what to do, and no deadline says how long to follow it there.
-            Paths = Follow(toVerdict, seed, limit);
-            StopsAtVerdict = Excerpt.HasVerdict(given.Objective);
-            return;
-        }
+        Decide(new OneRunSimulator(system, problem.Objective, new Watched(Choices), options), limit?.Part(0.5));
 
+        // Past its goal a scheduler need not know what to do, and no deadline says how long to follow it there.
+        StopsAtVerdict = IsExcerpt && Excerpt.HasVerdict(given.Objective);
         try
         {
-            var limited = options with { MaxEvents = Math.Min(options.MaxEvents, MostEvents) };
-            var toHorizon = OneRunSimulator.Until(problem.System, problem.Horizon, scheduler, limited);
-            Paths = Follow(toHorizon, seed, limit);
+            Paths = PathsUnder(scheduler, limit);
         }
         catch (ModelException)
         {
             // A model need not make sense after the verdict, as with growth that the goal cuts off.
-            Paths = Follow(toVerdict, seed, limit);
-            StopsAtVerdict = true;
+            Paths = Follow(new OneRunSimulator(system, problem.Objective, scheduler, options), limit);
+            StopsAtVerdict = !IsExcerpt || StopsAtVerdict;
         }
     }
 
@@ -82,7 +78,17 @@ internal sealed class Sample
 
     public double[] Observe(double[] state) => Array.ConvertAll(observations, observe => observe(state));
 
-    private static bool WantsAnother(int runs, bool hasRoom, TimeLimit? limit)
+    /// <summary>Paths like <see cref="Paths"/> under any scheduler. It fails if one of them is very long.</summary>
+    public List<double[][]> PathsUnder(Scheduler scheduler, TimeLimit? limit)
+    {
+        var limited = options with { MaxEvents = Math.Min(options.MaxEvents, MostEvents) };
+        var simulator = StopsAtVerdict
+            ? new OneRunSimulator(Problem.System, Problem.Objective, scheduler, limited)
+            : OneRunSimulator.Until(Problem.System, Problem.Horizon, scheduler, limited);
+        return Follow(simulator, limit);
+    }
+
+    public static bool WantsAnother(int runs, bool hasRoom, TimeLimit? limit)
     {
         if (runs > 0 && limit?.Left == TimeSpan.Zero)
         {
@@ -92,7 +98,7 @@ internal sealed class Sample
         return runs < FewestRuns || (runs < MostRuns && hasRoom);
     }
 
-    private void Decide(OneRunSimulator simulator, Seed seed, TimeLimit? limit)
+    private void Decide(OneRunSimulator simulator, TimeLimit? limit)
     {
         var events = 0L;
         for (var run = 0; WantsAnother(run, HasRoom(), limit); run++)
@@ -103,7 +109,7 @@ internal sealed class Sample
         bool HasRoom() => events < MostEvents && Choices.All(choice => choice.Made < MostDecisions);
     }
 
-    private List<double[][]> Follow(OneRunSimulator simulator, Seed seed, TimeLimit? limit)
+    private List<double[][]> Follow(OneRunSimulator simulator, TimeLimit? limit)
     {
         var paths = new List<double[][]>();
         var events = 0L;

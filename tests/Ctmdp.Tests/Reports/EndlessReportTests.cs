@@ -24,7 +24,7 @@ public partial class EndlessReportTests
     {
         var own = Estimator.ByRuns(Average, Serve, 1000, new Seed(1));
         var report = new Report(Average, Serve, new Seed(1)) { Value = own, Curve = [new(1, double.NaN), new(2, 1)] };
-        var html = report.ToHtml(new() { MaxEvents = 20_000 });
+        var html = report.Body(new() { MaxEvents = 20_000 });
         Assert.Matches("<td>always idle</td><td>(unstable|not settled)</td><td></td>", html);
         Assert.Contains("There is no deadline", html);
         Assert.DoesNotContain("type=\"range\"", html);
@@ -45,10 +45,8 @@ public partial class EndlessReportTests
         {
             Optimum = optimum,
             Curve = [new(1, 1)],
-        }.ToHtml();
-        Assert.All(["this scheduler", "optimum", "always stay"], name =>
-            Assert.Contains($"<td>{name}</td><td>infinite</td>", html)
-        );
+        }.Body();
+        Assert.All(["this scheduler", "optimum"], name => Assert.Contains($"<td>{name}</td><td>infinite</td>", html));
         Assert.DoesNotMatch("NaN|Infinity|∞", html);
     }
 
@@ -56,7 +54,7 @@ public partial class EndlessReportTests
     public void RunsAreShownUntilMostHaveReachedTheGoal()
     {
         var problem = Problem.Minimise(Known.Race, Objective.TimeUntil(Known.X.EqualTo(1)));
-        var html = new Report(problem, Scheduler.Constant("fast"), new Seed(1)).ToHtml();
+        var html = new Report(problem, Scheduler.Constant("fast"), new Seed(1)).Body();
         var span = double.Parse(SpanShown().Match(html).Groups[1].Value, CultureInfo.InvariantCulture);
 
         // The longest of ten waits at the rate 3 is outside this range once in 10,000 seeds.
@@ -118,9 +116,9 @@ public partial class EndlessReportTests
         {
             Optimum = bound,
             Curve = [new(1, 0.5)],
-        }.ToHtml();
+        }.Body();
         Assert.DoesNotContain(">optimum<", html);
-        Assert.Contains(">bound</text>", html[html.IndexOf("Learning curve", StringComparison.Ordinal)..]);
+        Assert.Contains(">bound</span>", html[html.IndexOf("Learning curve", StringComparison.Ordinal)..]);
     }
 
     [GeneratedRegex(@"the time up to ([\d.]+)\.")]

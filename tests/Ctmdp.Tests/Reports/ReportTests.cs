@@ -21,7 +21,7 @@ public class ReportTests
             Title = Hostile,
             Settings = [(Hostile, Hostile)],
             Curve = [new(1, 0.5)],
-        }.ToHtml();
+        }.Body();
         Assert.DoesNotContain("<script>alert", html);
         Assert.DoesNotMatch("(src|href)=\"http", html);
         Assert.All(["type=\"range\"", "Learning curve", "always b", "<td>77</td>"], part =>

@@ -59,7 +59,7 @@ public sealed class ControlCommandTests : IDisposable
         var gentle = outcome.Json.GetProperty("rules")[0];
         Assert.Equal(Number(gentle, "value") - outcome["value"], Number(gentle, "difference"), 1e-12);
         var page = File.ReadAllText(folder["r.html"]);
-        Assert.All(["flame = high", "<h3>fan</h3>", "rule fierce", ">fired<"], part => Assert.Contains(part, page));
+        Assert.All(["flame = high", "<h3>fan</h3>", "rule fierce", "Pot = fired"], part => Assert.Contains(part, page));
     }
 
     [Fact]

@@ -12,7 +12,7 @@ public class EndlessCommandTests
         string[] problem = [Examples.PathOf("crisscross"), "--property", "discounted", "--json"];
         var options = "--runs 600 --evaluation-runs 200 --seed 1 --out best.json --report best.html".Split(' ');
         Assert.InRange(folder.Run(["learn", .. problem, .. options])["learningRuns"], 1, 600);
-        Assert.Contains("<svg", File.ReadAllText(folder["best.html"]));
+        Assert.Contains("data-kind=\"map\"", File.ReadAllText(folder["best.html"]));
 
         var exact = folder.Run(["evaluate", .. problem, "--scheduler", "best.json", "--exact", "--precision", "1e-3"]);
         Assert.InRange(exact["value"] / 45.8908, 0.999, 1.01);
