@@ -12,6 +12,9 @@ internal sealed class Sample
     private const int MostEvents = 1_000_000;
     private const int MostPathEvents = MostEvents / 4;
 
+    /// <summary>An event costs more in a model with more transitions than this, so such a model gets fewer.</summary>
+    private const double FewTransitions = 20;
+
     private readonly Formula[] observations;
     private readonly Seed seed;
     private readonly RunOptions options;
@@ -88,6 +91,10 @@ internal sealed class Sample
         return Follow(simulator, limit);
     }
 
+    /// <summary>The events to spend on the runs of one scheduler for one figure.</summary>
+    public static double EventsFor(ControlledSystem system) =>
+        MostPathEvents / Math.Max(1, ((system as Model)?.Transitions.Count ?? 0) / FewTransitions);
+
     public static bool WantsAnother(int runs, bool hasRoom, TimeLimit? limit)
     {
         if (runs > 0 && limit?.Left == TimeSpan.Zero)
@@ -113,7 +120,7 @@ internal sealed class Sample
     {
         var paths = new List<double[][]>();
         var events = 0L;
-        while (WantsAnother(paths.Count, events < MostPathEvents, limit))
+        while (WantsAnother(paths.Count, events < EventsFor(Problem.System), limit))
         {
             var path = new List<double[]>();
             simulator.Walk(seed, paths.Count, (walker, _, left, isLast) =>

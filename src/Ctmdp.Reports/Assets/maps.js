@@ -248,6 +248,7 @@ function mapChart(figure, choice) {
     series: {
       type: "custom",
       progressive: 0,
+      emphasis: { disabled: true },
       data: cells.map((cell) => [cell.column, cell.row]),
       renderItem: ({ dataIndex }, api) => cellShape(cells[dataIndex], choice.fills(cells[dataIndex].odds), api),
     },

@@ -9,15 +9,15 @@ internal sealed class Cast
     private const int MostOthers = 4;
     private const int MostRules = 2;
 
+    /// <summary>The share of a time limit for the outcomes of the report's own scheduler.</summary>
+    private const double OwnShare = 0.4;
+
     public Cast(Report report, Sample sample, Standings standings, RunOptions options, TimeLimit? limit)
     {
         var measured = standings.Others.FindAll(other => other.Found is not null);
         var rules = measured.Where(other => other.Origin == Origin.UsersRule).Take(MostRules);
         var others = rules.Concat(measured.Where(other => other.Origin != Origin.UsersRule)).Take(MostOthers).ToList();
-        All =
-        [
-            new("this scheduler", sample.Paths, OutcomesOf(report.Scheduler, limit?.Part(1.0 / (1 + others.Count)))),
-        ];
+        All = [new("this scheduler", sample.Paths, OutcomesOf(report.Scheduler, limit?.Part(OwnShare)))];
         foreach (var (index, other) in others.Index().TakeWhile(_ => limit?.Left != TimeSpan.Zero))
         {
             var part = limit?.Part(1.0 / (others.Count - index));

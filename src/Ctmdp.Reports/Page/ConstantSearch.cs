@@ -13,6 +13,8 @@ internal sealed class ConstantSearch(Problem problem, Func<Contender, int, Conte
     /// <summary>In a search, a control with more values is tried at so many, evenly spread.</summary>
     private const int MostValues = 7;
 
+    private const int FewestSharing = 3;
+
     private readonly Dictionary<string, Contender> tried = [];
 
     /// <summary>How many constant schedulers the model has.</summary>
@@ -52,6 +54,21 @@ internal sealed class ConstantSearch(Problem problem, Func<Contender, int, Conte
         var count = Math.Min(control.Values.Count, MostValues);
         var last = control.Values.Count - 1;
         return Enumerable.Range(0, count).Select(step => control.Values[step * last / Math.Max(1, count - 1)]);
+    }
+
+    /// <summary>A value that many controls share is said once.</summary>
+    private static string NameOf(List<(string Control, string Value)> settings)
+    {
+        var commonest = settings.CountBy(each => each.Value).MaxBy(value => value.Value);
+        var isShared = commonest.Value >= FewestSharing;
+        var listed = settings.FindAll(each => !isShared || each.Value != commonest.Key);
+        var names = string.Join(", ", listed.Select(each => $"{each.Control} = {each.Value}"));
+        if (listed.Count == 0)
+        {
+            return $"all controls always {commonest.Key}";
+        }
+
+        return isShared ? $"always {names}, all else {commonest.Key}" : $"always {names}";
     }
 
     private IEnumerable<Contender> All()
@@ -114,7 +131,10 @@ internal sealed class ConstantSearch(Problem problem, Func<Contender, int, Conte
     {
         var settings = Controls.Zip(values, (control, value) => (Control: control, Value: value)).ToList();
         var rule = settings.Aggregate(new Rule("constant"), (before, each) => before.Setting(each.Control, each.Value));
-        var names = settings.Select(each => $"{each.Control.Name} = {each.Control.Show(each.Value)}");
-        return new($"always {string.Join(", ", names)}", rule, Origin.Constant);
+        return new(
+            NameOf([.. settings.Select(each => (each.Control.Name, each.Control.Show(each.Value)))]),
+            rule,
+            Origin.Constant
+        );
     }
 }

@@ -6,8 +6,6 @@ internal static class Outcomes
     /// <summary>A run without a deadline is given up after so many events.</summary>
     public const int LongestRun = 50_000;
 
-    private const int MostEvents = 300_000;
-
     /// <summary>
     /// A number for each run, in rising order. For a condition it is the time of an early verdict, and otherwise what
     /// the run earned. It is infinite for a run without such a verdict, and for one that does not reach its goal.
@@ -28,7 +26,7 @@ internal static class Outcomes
         var divisor = problem.Objective.Kind == ObjectiveKind.Average ? span : 1;
         var outcomes = new List<double>();
         var events = 0L;
-        while (Sample.WantsAnother(outcomes.Count, events < MostEvents, limit))
+        while (Sample.WantsAnother(outcomes.Count, events < Sample.EventsFor(problem.System), limit))
         {
             outcomes.Add(objective.IsProbability ? TimeOfVerdict(outcomes.Count) : Earned(outcomes.Count) / divisor);
         }

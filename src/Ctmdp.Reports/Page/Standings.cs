@@ -5,6 +5,7 @@ internal sealed class Standings
 {
     private const int MostConstants = 3;
     private const int MostRules = 12;
+    private const int LongestName = 44;
 
     // Each is a share of what is left of a time limit when its turn comes.
     private const double ChecksShare = 0.3;
@@ -84,6 +85,19 @@ internal sealed class Standings
             );
         }
 
-        return best;
+        return [.. best.Select(Abbreviated)];
+    }
+
+    /// <summary>A name that would fill the tables is spelled out once, in a note.</summary>
+    private Contender Abbreviated(Contender constant, int place)
+    {
+        if (constant.Name.Length <= LongestName)
+        {
+            return constant;
+        }
+
+        var name = $"fixed setting {(char)('A' + place)}";
+        Selection.Add($"{name}: {constant.Name}.");
+        return constant with { Name = name };
     }
 }
