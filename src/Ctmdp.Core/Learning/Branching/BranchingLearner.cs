@@ -60,7 +60,7 @@ internal sealed class BranchingLearner(Sampler sampler, Seed seed, long? budget)
             return WithBlank(basis, measured, learned);
         }
 
-        SignStep.Take(weights, harvest, memory.Progress);
+        SignStep.Take(state.Scheduler.Basis, weights, harvest, memory.Progress);
         var average = memory.AverageWeights.Span.ToArray();
         Vectors.Mix(1 - Averaging, average, Averaging, weights);
         var spentShare = (measured.Runs - memory.RunsBefore) / ((budget ?? long.MaxValue) - kept - memory.RunsBefore);

@@ -23,12 +23,12 @@ internal static class SignStep
     /// <summary>Even a kernel that every decision shares moves at this share of the pace.</summary>
     private const double LeastPace = 0.05;
 
-    public static void Take(double[] weights, Harvest harvest, double progress)
+    public static void Take(Basis basis, double[] weights, Harvest harvest, double progress)
     {
         // Many kernels are 1 in nearly all states. At the full pace they would together overshoot by far.
         var all = harvest.Masses[TableBasis.ConstantKernel];
         var shares = Array.ConvertAll(harvest.Masses, mass => all > 0 ? mass / all : 0);
-        var paces = Array.ConvertAll(shares, share => Math.Max(LeastPace, 1 - share));
+        double[] paces = [.. shares.Zip(Boosts(basis), (share, boost) => boost * Math.Max(LeastPace, 1 - share))];
         var warmth = 1 - (Cooling * progress);
         var length = warmth * FirstLength / Math.Sqrt(Math.Max(1, Vectors.Dot(shares, paces)));
         var kept = 1 - (warmth * FirstDecay);
@@ -39,6 +39,13 @@ internal static class SignStep
             weights[index] = (kept * weights[index]) + (length * paces[index / options] * direction);
         }
     }
+
+    /// <summary>
+    /// For each kernel, how much faster it moves for having many axes. The few kernels that are one state's own must be
+    /// able to outweigh the many that it shares with others.
+    /// </summary>
+    private static IEnumerable<double> Boosts(Basis basis) =>
+        basis.Grids.SelectMany(grid => Enumerable.Repeat(Math.Max(1.0, grid.Count - 1), (int)Basis.SizeOf(grid)));
 
     /// <summary>From -1 to 1, given a sum and the sum of the squares of its terms.</summary>
     private static double Direction(double sum, double squares)
