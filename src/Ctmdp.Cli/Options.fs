@@ -16,6 +16,7 @@ type Flag =
     | [<Unique>] Runs of n: string
     | [<Unique; CustomCommandLine "--evaluation-runs">] EvaluationRuns of n: string
     | [<Unique; CustomCommandLine "--time-limit">] TimeLimit of seconds: string
+    | [<Unique>] Leaves of n: string
     | [<Unique>] Width of w: string
     | [<Unique>] Relative of r: string
     | Exact
@@ -53,6 +54,7 @@ type Flag =
             | Runs _ -> "the number of runs; for learn, the budget"
             | EvaluationRuns _ -> "the fresh runs behind the reported value (default 100000)"
             | TimeLimit _ -> "the best that fits in this time, evaluation included"
+            | Leaves _ -> "the most leaves for each control (default: the fewest, up to 12, that lose little)"
             | Width _ -> "simulate until the whole interval is no wider than this"
             | Relative _ -> "simulate until half the interval is at most R times the value; serves rare events"
             | Exact -> "solve the equations instead of simulating"
@@ -134,6 +136,17 @@ module Commands =
             Summary = "Several schedulers on common runs, and each one's difference from the first"
             Options = [ "scheduler"; "runs" ] @ reading @ [ "confidence"; "mpi" ] @ simulating
             Examples = [ "season.ctmdp --scheduler threshold --scheduler season.json"; "hidden.ctmdp" ] }
+          { Name = "explain"
+            Subject = "MODEL"
+            Summary = "A scheduler as a short rule, with what that loses"
+            Options =
+              [ "scheduler"; "leaves"; "out"; "report" ]
+              @ reading
+              @ [ "confidence" ]
+              @ simulating
+            Examples =
+              [ "sis.ctmdp --scheduler sis.json"
+                "season.ctmdp --scheduler season.json --leaves 4 --out season.rules" ] }
           { Name = "solve"
             Subject = "MODEL"
             Summary = "The optimum, over the whole state space"

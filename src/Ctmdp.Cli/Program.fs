@@ -33,6 +33,7 @@ let private perform
     | "evaluate" -> atEachPoint Values.evaluate
     | "solve" -> atEachPoint Values.solve
     | "compare" -> once Compare.run
+    | "explain" -> once Explain.run
     | "simulate" -> once Simulate.run
     | "check" -> once Check.run
     | _ -> Decide.run call

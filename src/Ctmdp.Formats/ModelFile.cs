@@ -46,6 +46,11 @@ public sealed class ModelFile
     /// <summary>The rules that the file states, in its order.</summary>
     public ValueList<Rule> Rules => scope.Rules;
 
+    /// <summary>
+    /// The file's formulas and labels, each as a rule names it, for <see cref="ExplainSettings.Terms"/>.
+    /// </summary>
+    public ValueList<(string Name, Expr Value)> Terms => OnLargeStack(ListTerms);
+
     /// <summary>The file's text.</summary>
     public string Text { get; }
 
@@ -200,6 +205,14 @@ public sealed class ModelFile
 
     private static IEnumerable<Constant> Numbers(IEnumerable<(string Name, double Value)>? constants) =>
         (constants ?? []).Select(pair => Constant.Of(pair.Name, pair.Value));
+
+    private ValueList<(string Name, Expr Value)> ListTerms()
+    {
+        lock (scope)
+        {
+            return RuleTerms.Of(scope, Model);
+        }
+    }
 
     private ValueList<Rule> ReadRules(Source source) =>
         OnLargeStack(() =>

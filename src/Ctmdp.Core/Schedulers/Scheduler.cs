@@ -119,7 +119,7 @@ public abstract record Scheduler
     }
 
     /// <summary>Turns weights into probabilities. If all are 0, they stay so.</summary>
-    private protected static void Normalise(Span<double> weights)
+    internal static void Normalise(Span<double> weights)
     {
         var total = weights.ToArray().Sum();
         foreach (ref var weight in weights)

@@ -37,4 +37,7 @@ internal enum SeedUse
     Constraint = 40,
     Calibration = 50,
     LimitReading = 51,
+    Explaining = 60,
+    Judging = 61,
+    Varying = 62,
 }

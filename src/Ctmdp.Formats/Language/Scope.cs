@@ -23,6 +23,9 @@ internal class Scope : IScope
     /// <summary>What some words mean unless the file declares them.</summary>
     public Dictionary<string, Meaning> BuiltIns { get; } = [];
 
+    /// <summary>The names of single things, which are not families.</summary>
+    public IEnumerable<string> Singles => names.Keys;
+
     public virtual IEnumerable<string> Macros => macros;
 
     public void Define(string name, Func<string, InputException> error, Func<Meaning> define)
