@@ -191,7 +191,9 @@ function cellShape(cell, fills, api) {
     type: "polygon",
     shape: { points },
     style: { fill, opacity },
-    emphasisDisabled: true,
+
+    // Under the pointer the library would lighten the fill, which wipes out a pattern.
+    emphasis: { style: { fill, stroke: INK, lineWidth: 1.5 } },
   });
 
   // The whole cell answers to the pointer, however little of it is painted.
@@ -248,7 +250,6 @@ function mapChart(figure, choice) {
     series: {
       type: "custom",
       progressive: 0,
-      emphasis: { disabled: true },
       data: cells.map((cell) => [cell.column, cell.row]),
       renderItem: ({ dataIndex }, api) => cellShape(cells[dataIndex], choice.fills(cells[dataIndex].odds), api),
     },
