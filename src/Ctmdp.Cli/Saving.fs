@@ -13,15 +13,17 @@ type Findings =
       Worth: IValue
       Optimum: IValue option
       Checks: ConstraintCheck seq
-      Curve: CurvePoint seq }
+      Curve: CurvePoint seq
+      Explained: Explanation option }
 
-/// A scheduler and its value, with no optimum, no checks of limits and no learning curve.
+/// A scheduler and its value, with no optimum, no checks of limits, no learning curve and no short rule.
 let findings (shown: Scheduler) (worth: IValue) : Findings =
     { Shown = shown
       Worth = worth
       Optimum = None
       Checks = []
-      Curve = [] }
+      Curve = []
+      Explained = None }
 
 let scheduler (job: Job) (found: StandaloneScheduler) : Output =
     match job.Call.Find "out" with
@@ -103,6 +105,8 @@ let report (job: Job) (found: Findings) : Output =
                 TimeLimit = Option.toObj job.Limit,
                 Command = command job.Seed job.Call,
                 RuleText = Option.toObj (ruleText job found.Shown),
+                Explanation = Option.toObj found.Explained,
+                Terms = job.File.Terms,
                 Rules = job.File.Rules,
                 Settings = (settings job.Call).ToValueList(),
                 ModelText = job.File.Text

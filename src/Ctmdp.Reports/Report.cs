@@ -6,7 +6,7 @@ namespace Ctmdp.Reports;
 /// <param name="Seed">The seed of the runs behind the page.</param>
 public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
 {
-    // Each is a share of what is left of a time limit when its turn comes. The rest is for writing the page.
+    // Each is a share of what is left of a time limit when its turn comes. The rest is for the short rule.
     private const double SampleShare = 0.25;
     private const double StandingsShare = 0.55;
     private const double CastShare = 0.4;
@@ -30,6 +30,11 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
 
     /// <summary>Rules to set beside it, on common runs if there is a deadline.</summary>
     public ValueList<Rule> Rules { get; init; } = [];
+
+    /// <summary>
+    /// The scheduler as a short rule, if that is known already. Otherwise one is found, with little work.
+    /// </summary>
+    public Explanation? Explanation { get; init; }
 
     /// <summary>The model's formulas and labels, which the page's words and its short rule may use.</summary>
     public ValueList<(string Name, Expr Value)> Terms { get; init; } = [];
@@ -62,7 +67,7 @@ public sealed record Report(Problem Problem, Scheduler Scheduler, Seed Seed)
         var maps = new MapSection(portrait).ToHtml();
         var standings = new Standings(this with { TimeLimit = TimeLimit?.Part(StandingsShare) }, options);
         var cast = new Cast(this, sample, standings, options, TimeLimit?.Part(CastShare));
-        var shortRule = new ShortRule(this);
+        var shortRule = new ShortRule(this, standings, options);
         string[] parts =
         [
             new AnswerSection(this, standings, shortRule).ToHtml(),

@@ -94,6 +94,16 @@ public class AnswerTests
     }
 
     [Fact]
+    public void ASchedulerThatIsNoRuleGetsAShortOneUnlessTheTimeIsUp()
+    {
+        var report = Of(Known.Reach(Known.Race), Scheduler.FromRule((_, _) => "fast"));
+        Assert.Contains("As a short rulerule \"short\" = fast", Pages.Answer(report.Body()));
+
+        var late = report with { TimeLimit = new TimeLimit(TimeSpan.FromSeconds(1), TimeProvider.System).Part(0) };
+        Assert.Contains("The time limit left no room to look for one.", Pages.Answer(late.Body()));
+    }
+
+    [Fact]
     public void ARuleIsShownAsItWasWritten()
     {
         const string Lines = "rule \"mine\" sets pace = min(5, // at most\n9)\nrule \"mine\" sets load = 2 +\n3";
