@@ -13,7 +13,7 @@ public sealed class PageTests(Chromium browser) : IClassFixture<Chromium>, IDisp
 
     [Theory]
     [InlineData("learn season --const N=20,beds=3 --runs 1000 --evaluation-runs 500")]
-    [InlineData("evaluate wards --property safe --runs 500")]
+    [InlineData("learn budget --property on_budget --runs 2000 --evaluation-runs 500")]
     [InlineData("evaluate hidden --runs 500")]
     [InlineData("evaluate regions --const n=30 --scheduler busiest --runs 100")]
     [InlineData("evaluate spares --property lifetime --runs 200")]

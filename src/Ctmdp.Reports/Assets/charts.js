@@ -24,7 +24,8 @@ const percent = (share) => `${short(100 * share, 3)}%`;
 function tick(number) {
   const size = Math.abs(number);
   if (size >= 1e9 || (size > 0 && size < 1e-4)) return Number(number.toPrecision(10)).toExponential();
-  return size >= 1e6 ? `${short(number / 1e6, 10)}M` : short(number, 10);
+  if (size >= 1e6) return `${short(number / 1e6, 10)}M`;
+  return size >= 1e4 ? `${short(number / 1e3, 10)}k` : short(number, 10);
 }
 
 // The library would read a string as HTML, so a tooltip is an element that holds text.
@@ -129,7 +130,7 @@ function bandsChart(figure, { times, series }) {
     }),
   });
   const edges = (runs, look) => [LOWEST, HIGHEST].map((level) => line(path(runs, level), look));
-  const drawn = [line(path(own, MEDIAN), OWN, { z: 4 })];
+  const drawn = [line(path(own, MEDIAN), OWN, { z: 4, symbol: times.at(-1) > 0 ? "none" : "circle" })];
   if (!isShare) {
     drawn.push(band(own, LOWEST, HIGHEST, OWN.color, 0.15), band(own, LOW, HIGH, OWN.color, 0.25));
 

@@ -85,7 +85,9 @@ internal sealed class AnswerSection(Report report, Standings standings, ShortRul
         };
         var rival = $"{name}, whose value is {Numbers.Value(found)}{limits}";
         var gain = GainOver(other);
-        if (!double.IsFinite(gain.Value))
+
+        // A value that is had by breaking a limit is no measure of better or worse.
+        if (!double.IsFinite(gain.Value) || other.Met == Met.No)
         {
             return $"Compare {rival}.";
         }
@@ -141,9 +143,8 @@ internal sealed class AnswerSection(Report report, Standings standings, ShortRul
             return $"{best}.";
         }
 
-        return gap.Lower > 0
-            ? $"{best}. This scheduler falls short of it by {Numbers.Range(gap.Lower, gap.Upper)}."
-            : $"{best}. This scheduler falls short of it by {Numbers.Range(double.NegativeInfinity, gap.Upper)}.";
+        var shortfall = gap.Lower > 0 ? Numbers.Range(gap.Lower, gap.Upper) : Numbers.AtMost(gap.Upper);
+        return $"{best}. This scheduler falls short of it by {shortfall}.";
     }
 
     private Lead LeadOf(IValue first, IValue second) =>

@@ -24,6 +24,10 @@ internal static class Numbers
             _ => Plain(Rounded(found.Value, Unit(found.Value, found.Upper - found.Lower), Math.Round)),
         };
 
+    /// <summary>An upper limit, rounded up.</summary>
+    public static string AtMost(double upper) =>
+        $"at most {Plain(Rounded(upper, Unit(upper, DigitsOfWidth), Math.Ceiling))}";
+
     /// <summary>The interval, or nothing if there is no value.</summary>
     public static string Range(IValue found) => double.IsFinite(found.Value) ? Range(found.Lower, found.Upper) : "";
 

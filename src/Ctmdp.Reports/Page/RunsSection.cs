@@ -88,17 +88,15 @@ internal sealed class RunsSection(Portrait portrait, Cast cast)
     private IEnumerable<string> PanelsOf(int slot)
     {
         var variable = Sample.Problem.System.Variables[slot];
-        if (variable.ValueNames.Count == 0)
+        var isFlag = variable is { Least: 0, Greatest: 1 };
+        if (variable.ValueNames.Count == 0 && !isFlag)
         {
             return [Draw(Sample, variable.Name, cast.All.Select(runs => Quantiles(runs, slot)))];
         }
 
         // Named values have no order, so each has its share of the runs. Of two, one says all.
         var values = Enumerable.Range(0, variable.ValueNames.Count);
-        var shown =
-            variable.ValueNames.Count == 2
-                ? [1]
-                : values.OrderByDescending(Frequency).Take(MostValues).Order().ToList();
+        var shown = isFlag ? [1] : values.OrderByDescending(Frequency).Take(MostValues).Order().ToList();
         return shown.Select(value =>
             Shares(Sample, cast, $"{variable.Name} = {variable.Show(value)}: share of runs", (runs, at) =>
                 Share(runs, at, value)

@@ -6,6 +6,11 @@ internal sealed class ShortRule
     /// <summary>The share of the explainer's usual work.</summary>
     private const double UsualEffort = 0.15;
 
+    // A value from fewer events, or from fewer states, gets a quicker search in proportion, down to this share.
+    private const double EventsForUsualEffort = 2e6;
+    private const double StatesForUsualEffort = 200;
+    private const double LeastShare = 0.02;
+
     /// <summary>The usual work takes up to about so long on one core.</summary>
     private const double SecondsPerEffort = 40;
 
@@ -32,7 +37,7 @@ internal sealed class ShortRule
 
         try
         {
-            Found = Search(Rivals.ConfidenceOf(standings.Own), options);
+            Found = Search(standings.Own, options);
             excuse = Found is null ? NoTime : null;
         }
         catch (Exception failure) when (failure is ModelException or ArgumentException)
@@ -69,16 +74,28 @@ internal sealed class ShortRule
             { Lower: > 0 } => $" It loses {Numbers.Range(loss)} against the scheduler.",
             { Upper: < 0 } => $" It gains {Numbers.Range(-loss.Upper, -loss.Lower)} on the scheduler.",
             { Upper: double.PositiveInfinity } => " The runs cannot tell it from the scheduler.",
-            _ => $" It loses {Numbers.Range(double.NegativeInfinity, loss.Upper)} against the scheduler.",
+            _ => $" It loses {Numbers.AtMost(loss.Upper)} against the scheduler.",
         };
         var limits = found.Checks.Count == 0 ? "" : LimitSection.Verdict("the rule", Constraints.Overall(found.Checks));
         var isTested = found.Text.Contains('?');
         var notation = isTested ? " Read “test ? a : b” as “if test, then a, and otherwise b”." : "";
-        return $"This rule's own value is {Numbers.Value(found.Value)}.{comparison} {limits}".TrimEnd() + notation;
+        var interval = double.IsFinite(found.Value.Value) ? $" ({Numbers.Range(found.Value)})" : "";
+        return $"Its own value is {Numbers.Value(found.Value)}{interval}.{comparison} {limits}".TrimEnd() + notation;
+    }
+
+    private static double EffortFor(IValue own)
+    {
+        var share = own switch
+        {
+            Estimate estimate => estimate.Events / EventsForUsualEffort,
+            Solution solution => solution.States / StatesForUsualEffort,
+            _ => 1,
+        };
+        return UsualEffort * Math.Clamp(share, LeastShare, 1);
     }
 
     /// <summary>Null if the time runs out.</summary>
-    private Explanation? Search(double confidence, RunOptions options)
+    private Explanation? Search(IValue own, RunOptions options)
     {
         var time = report.TimeLimit?.Part(TimeShare).Left;
         var seconds = time?.TotalSeconds ?? double.PositiveInfinity;
@@ -87,12 +104,12 @@ internal sealed class ShortRule
             return null;
         }
 
-        var effort = Math.Min(UsualEffort, seconds / 2 / SecondsPerEffort);
+        var effort = Math.Min(EffortFor(own), seconds / 2 / SecondsPerEffort);
         var settings = new ExplainSettings
         {
             Terms = report.Terms,
             Effort = effort,
-            Confidence = confidence,
+            Confidence = Rivals.ConfidenceOf(own),
         };
         using var alarm = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
         alarm.CancelAfter(time ?? Timeout.InfiniteTimeSpan);

@@ -16,7 +16,7 @@ internal sealed class ValueSection(Report report, Standings standings, ShortRule
         var rows = Rows().ToList();
         string[] limits = HasLimits ? ["Limits met"] : [];
         var table = Html.Table(["Scheduler", "Value", "Interval", "From", .. limits], rows.Select(Cells));
-        return Html.Section("How it compares", Summary())
+        return Html.Section(standings.HasChoice ? "How it compares" : "The value", Summary())
             + Html.Panels([Dots(rows), table])
             + Differences()
             + string.Concat(rows.Select(Remarks).Concat(standings.Selection).Select(Html.Note));
@@ -65,7 +65,7 @@ internal sealed class ValueSection(Report report, Standings standings, ShortRule
             return "the solver";
         }
 
-        var caution = estimate.IsApproximate ? ", approximate" : "";
+        var caution = estimate.IsApproximate ? ", approx." : "";
         var undecided = estimate.Undecided > 0 ? Invariant($", {estimate.Undecided:N0} undecided") : "";
         var split = estimate.Method == EstimationMethod.Splitting ? " with splitting" : "";
         return Invariant($"{estimate.Runs:N0} runs{split}{undecided}{caution}");
