@@ -12,7 +12,7 @@ public sealed class PageTests(Chromium browser) : IClassFixture<Chromium>, IDisp
     private readonly Workspace folder = new();
 
     [Theory]
-    [InlineData("learn season --const N=20,beds=3 --runs 1000 --evaluation-runs 500")]
+    [InlineData("evaluate season --scheduler threshold --runs 500")]
     [InlineData("learn budget --property on_budget --runs 2000 --evaluation-runs 500")]
     [InlineData("evaluate hidden --runs 500")]
     [InlineData("evaluate regions --const n=30 --scheduler busiest --runs 100")]

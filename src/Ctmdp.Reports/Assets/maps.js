@@ -10,6 +10,10 @@ const RARITY = 50;
 // A cell is split between two options if the second has at least this probability.
 const MIXED = 0.25;
 
+// A cell whose likeliest option has less than this probability has no favourite.
+const FAVOURITE = 0.3;
+const NO_FAVOURITE = { name: "no favourite", fill: "#c5ccd3" };
+
 // Size tells the visits apart even where a shade stands for an amount.
 const PRESENCE = {
   common: { size: 1, opacity: 1 },
@@ -102,6 +106,7 @@ class Choice {
       return [echarts.color.lerp(Math.min(1, Math.max(0, level)), SHADES)];
     }
 
+    if (odds[0].share < FAVOURITE) return [NO_FAVOURITE.fill];
     const shown = odds.slice(0, 2).filter((each, rank) => rank === 0 || each.share >= MIXED);
     const looks = shown.map((each) => this.used.indexOf(each.option)).sort((a, b) => a - b);
     return looks.map((look) => `url(#look${look % LOOKS})`);
@@ -111,7 +116,8 @@ class Choice {
     const last = this.used.length - 1;
     const steps = this.amounts ? Math.min(last, MOST_SHADES_IN_LEGEND - 1) : last;
     const shown = Array.from({ length: steps + 1 }, (_, step) => this.used[Math.round((step * last) / (steps || 1))]);
-    return shown.map((option) => ({ name: this.options[option], fill: this.fills([{ option, share: 1 }])[0] }));
+    const keys = shown.map((option) => ({ name: this.options[option], fill: this.fills([{ option, share: 1 }])[0] }));
+    return this.amounts || this.used.length * FAVOURITE < 1 ? keys : [...keys, NO_FAVOURITE];
   }
 
   // The period in which the most decisions differ from the usual one, which has the most to show.

@@ -20,6 +20,10 @@ internal sealed class ShortRule
     /// <summary>The share of a time limit that the search may take, and half of which it aims at.</summary>
     private const double TimeShare = 0.8;
 
+    // The search needs thousands of runs whatever its effort, so it is left out where probes average this length.
+    private const int Probes = 10;
+    private const int LongRun = 5000;
+
     private const string NoTime = "The time limit left no room to look for one.";
 
     private readonly Report report;
@@ -37,6 +41,12 @@ internal sealed class ShortRule
 
         try
         {
+            if (HasLongRuns(options))
+            {
+                excuse = "The runs are too long for a quick search. The command “ctmdp explain” takes the time.";
+                return;
+            }
+
             Found = Search(standings.Own, options);
             excuse = Found is null ? NoTime : null;
         }
@@ -92,6 +102,28 @@ internal sealed class ShortRule
             _ => 1,
         };
         return UsualEffort * Math.Clamp(share, LeastShare, 1);
+    }
+
+    /// <summary>The search cuts the runs of a long-run average by itself.</summary>
+    private bool HasLongRuns(RunOptions options)
+    {
+        var (problem, scheduler, seed) = report;
+        if (problem.Objective.Kind == ObjectiveKind.Average)
+        {
+            return false;
+        }
+
+        var simulator = new OneRunSimulator(problem.System, problem.Objective, scheduler, options)
+        {
+            LastEvent = Probes * LongRun,
+        };
+        var events = 0;
+        for (var run = 0; run < Probes && events < Probes * LongRun; run++)
+        {
+            simulator.Walk(seed, run, (_, _, _, _) => events++);
+        }
+
+        return events >= Probes * LongRun;
     }
 
     /// <summary>Null if the time runs out.</summary>

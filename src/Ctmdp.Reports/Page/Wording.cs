@@ -70,6 +70,8 @@ internal sealed class Wording(Objective objective, ValueList<(string Name, Expr 
     {
         var label = terms.FirstOrDefault(term => term.Value.Equals(condition)).Name?.Trim('"');
         var text = ExprPrinter.Brief(condition).Replace("`", "");
-        return label is not null || text.Length <= LongestCondition ? $"“{label ?? text}”" : otherwise;
+        return label is not null || (text.Length <= LongestCondition && !text.EndsWith('…'))
+            ? $"“{label ?? text}”"
+            : otherwise;
     }
 }

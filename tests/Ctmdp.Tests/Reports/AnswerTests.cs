@@ -104,6 +104,16 @@ public class AnswerTests
     }
 
     [Fact]
+    public void VeryLongRunsAreNotSearchedForARule()
+    {
+        var model = new Model([Known.X], ["a", "b"], [new Transition("tick", 12_000)]);
+        var scheduler = Scheduler.FromRule((_, _) => "a");
+        var report = new Report(Known.Reach(model), scheduler, new Seed(1));
+        var hurried = report with { TimeLimit = new TimeLimit(TimeSpan.FromSeconds(1), TimeProvider.System).Part(0) };
+        Assert.Contains("The runs are too long for a quick search.", Pages.Answer(hurried.Body()));
+    }
+
+    [Fact]
     public void ARuleIsShownAsItWasWritten()
     {
         const string Lines = "rule \"mine\" sets pace = min(5, // at most\n9)\nrule \"mine\" sets load = 2 +\n3";
