@@ -42,7 +42,7 @@ public class AnswerTests
         Assert.Contains(overConstant, answer);
     }
 
-    [Fact]
+    [LongFact]
     public void ASchedulerThatBreaksALimitIsNotTheBest()
     {
         var wear = Constraint.AtMost(Objective.Cumulative(new Reward("wear", Pace), 1), 4);
@@ -78,7 +78,7 @@ public class AnswerTests
         Assert.Equal(Math.Exp(-1) / 2, bars[2].GetDouble(), tolerance: 0.05);
     }
 
-    [Fact]
+    [LongFact]
     public void ThinningLeavesDecisionsInEveryPeriod()
     {
         var problem = Problem.Maximise(Works.DecidingEvery(1), Objective.Cumulative(new Reward("output", Pace), 30));
@@ -93,7 +93,7 @@ public class AnswerTests
         Assert.Equal(30, log.Decisions.DistinctBy(decision => decision.Period).Count());
     }
 
-    [Fact]
+    [LongFact]
     public void ASchedulerThatIsNoRuleGetsAShortOneUnlessTheTimeIsUp()
     {
         var report = Of(Known.Reach(Known.Race), Scheduler.FromRule((_, _) => "fast"));
@@ -103,7 +103,7 @@ public class AnswerTests
         Assert.Contains("The time limit left no room to look for one.", Pages.Answer(late.Body()));
     }
 
-    [Fact]
+    [LongFact]
     public void VeryLongRunsAreNotSearchedForARule()
     {
         var model = new Model([Known.X], ["a", "b"], [new Transition("tick", 12_000)]);
@@ -136,7 +136,7 @@ public class AnswerTests
         Assert.InRange(ends[1] - upper, -rounding, upper - lower);
     }
 
-    [Fact]
+    [LongFact]
     public void ThePageEndsWithACommandThatMakesItAgain()
     {
         using var folder = new Workspace();
