@@ -124,7 +124,7 @@ internal sealed class Scale
             return (Compare("<=", 0, (x, y) => x <= y), Compare(">", 0, (x, y) => x > y));
         }
 
-        var isZeroTest = cut == 1 && Clue.IsCount && Bounds.Of(Clue.Value).Low == 0;
+        var isZeroTest = cut == 1 && Clue is { IsWhole: true, Other: null } && Bounds.Of(Clue.Value).Low == 0;
         return isZeroTest
             ? (Compare("=", 0, (x, y) => x.EqualTo(y)), Compare(">", 0, (x, y) => x > y))
             : (Compare("<", cut, (x, y) => x < y), Compare(">=", cut, (x, y) => x >= y));
