@@ -2,6 +2,11 @@ using Ctmdp.Engine;
 
 namespace Ctmdp.Explaining;
 
+/// <summary>Some runs under one scheduler.</summary>
+/// <param name="Tally">What they come to.</param>
+/// <param name="Worths">Each run's worth, or nothing where only the tally is known.</param>
+internal sealed record Reading(Tally Tally, double[] Worths);
+
 /// <summary>Measures one objective under many schedulers, quickly and without a proved interval.</summary>
 internal sealed class Gauge
 {
@@ -35,7 +40,7 @@ internal sealed class Gauge
 
         var awaitsVerdict = EndlessRun.AwaitsVerdict(problem.Objective);
         sampler = new(problem, awaitsVerdict ? Limited(options, LongestPilotRun) : options);
-        Pilot = Under(original, PilotRuns)(PilotRuns, seed);
+        Pilot = Under(original, PilotRuns)(PilotRuns, seed).Tally;
         if (awaitsVerdict)
         {
             sampler = new(problem, Limited(options, (long)(Patience * EventsPerRun) + EndlessRun.Stretch));
@@ -48,23 +53,23 @@ internal sealed class Gauge
     public double EventsPerRun => 1 + ((double)Pilot.Events / Pilot.Runs);
 
     /// <summary>A function that makes so many runs of a seed. It keeps the compiled scheduler.</summary>
-    public Func<long, Seed, Tally> Under(Scheduler scheduler, long expectedRuns)
+    public Func<long, Seed, Reading> Under(Scheduler scheduler, long expectedRuns)
     {
         if (sampler.Problem.Objective.Window.IsEndless)
         {
-            return (runs, seed) => AsTally(Estimator.ByRuns(sampler, scheduler, runs, seed, OneError));
+            return (runs, seed) => new(AsTally(Estimator.ByRuns(sampler, scheduler, runs, seed, OneError)), []);
         }
 
         var simulate = sampler.Under(scheduler, expectedRuns);
         return (runs, seed) =>
         {
-            var total = default(Tally);
             var size = Blocks.SizeFor(runs);
-            Blocks.Fold(seed, runs, size, sampler.Options, Summarise, each => total += Tally.FromNumbers(each));
-            return total with { Sum = total.Sum / span, Scatter = total.Scatter / (span * span) };
+            var firsts = Enumerable.Range(0, (int)((runs + size - 1) / size)).Select(index => (long)index * size);
+            Block[] blocks = [.. firsts.Select(first => new Block(seed, first, (int)Math.Min(size, runs - first)))];
+            var outcomes = Blocks.Map(blocks, sampler.Options, simulate);
+            var worths = Vectors.Scaled(1 / span, outcomes.SelectMany(outcome => outcome.Values).ToArray());
+            return new(Tally.Of(worths) with { Events = outcomes.Sum(outcome => outcome.Events) }, worths);
         };
-
-        double[] Summarise(Block block) => Tally.Of(simulate(block)).ToNumbers();
     }
 
     private static RunOptions Limited(RunOptions options, long events) =>

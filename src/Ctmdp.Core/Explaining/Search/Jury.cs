@@ -1,19 +1,6 @@
-using Ctmdp.Auto;
 using Ctmdp.Engine;
 
 namespace Ctmdp.Explaining;
-
-/// <summary>How a scheduler has done so far.</summary>
-/// <param name="Value">The mean of the objective, or NaN if it has none.</param>
-/// <param name="Merit">That turned so that higher is better, less a penalty for passing limits.</param>
-/// <param name="Error">About the standard error of the merit.</param>
-internal readonly record struct Standing(double Value, double Merit, double Error)
-{
-    public static Standing Failed { get; } = new(double.NaN, double.NegativeInfinity, 0);
-
-    /// <summary>Whether it is ahead by more than luck would mostly explain, on common runs.</summary>
-    public bool Beats(Standing other) => Merit > other.Merit + (Math.Max(Error, other.Error) / 2);
-}
 
 /// <summary>
 /// Tries schedulers on common runs. Work is counted in about nanoseconds of one core, and never timed.
@@ -28,10 +15,10 @@ internal sealed class Jury
     /// </summary>
     private const double Margin = 0.012;
 
-    /// <summary>An event under a rule takes this share of the work that the learner counts for one.</summary>
-    private const double ShareOfLearnersWork = 0.4;
+    private const long MostRuns = 400_000;
 
-    private const long MostRuns = 1_000_000;
+    /// <summary>With halving, an entrant is tried in about so many rounds.</summary>
+    private const int TriesPerEntrant = 2;
 
     private readonly Problem problem;
     private readonly Seed seed;
@@ -45,19 +32,17 @@ internal sealed class Jury
         Original = original;
         Problem[] parts = [problem.Unconstrained, .. problem.Constraints.Select(limit => limit.On(problem.System))];
         gauges = Array.ConvertAll(parts, part => new Gauge(part, original, this.seed, options));
-        WorkPerEvent = ShareOfLearnersWork * Stopping.WorkPerEvent(problem);
+        WorkPerEvent = EventCost.Of(problem);
     }
 
     public Scheduler Original { get; }
 
     private double WorkPerEvent { get; }
 
+    private double WorkPerRun => WorkPerEvent * gauges.Sum(gauge => gauge.EventsPerRun);
+
     /// <summary>The runs that some work pays for.</summary>
-    public long RunsFor(double work)
-    {
-        var runs = work / (WorkPerEvent * gauges.Sum(gauge => gauge.EventsPerRun));
-        return (long)Math.Clamp(runs, Frame.Lanes, MostRuns);
-    }
+    public long RunsFor(double work) => (long)Math.Clamp(work / WorkPerRun, Frame.Lanes, MostRuns);
 
     /// <summary>
     /// The runs of an estimate that some work pays for. Those of an average are shorter than a gauge's.
@@ -80,7 +65,9 @@ internal sealed class Jury
     /// </summary>
     public int Race(IReadOnlyList<Scheduler> schedulers, double work)
     {
-        var entrants = schedulers.Select(scheduler => new Entrant(this, scheduler)).ToList();
+        // Where runs are dear, the later challengers get no chance.
+        var affordable = (int)Math.Clamp(work / (TriesPerEntrant * Frame.Lanes * WorkPerRun), 1, schedulers.Count);
+        var entrants = schedulers.Take(affordable).Select(scheduler => new Entrant(this, scheduler)).ToList();
         var challengers = Enumerable.Range(1, entrants.Count - 1).ToList();
         var rounds = 1 + (int)Math.Ceiling(Math.Log2(Math.Max(1, challengers.Count)));
         for (var round = 0; round < rounds && challengers.Count > 0; round++)
@@ -105,13 +92,10 @@ internal sealed class Jury
 
     private Seed NextSeed() => seed.For(SeedUse.Judging, ++hearings);
 
-    private Standing StandingOf(Tally[] tallies)
+    private Standing StandingOf(Tally[] tallies, double[] worths)
     {
         var value = tallies[0].Mean;
         var merit = problem.Sign * value;
-
-        // One run more or less with a rare outcome proves nothing.
-        var error = tallies[0].StandardError + (problem.Objective.IsProbability ? 2.0 / tallies[0].Runs : 0);
         foreach (var (limit, tally) in problem.Constraints.Zip(tallies.Skip(1)))
         {
             var deviation = DeviationOf(tally);
@@ -120,7 +104,17 @@ internal sealed class Jury
             merit -= excess > 0 ? Price * Unit(tallies[0]) * excess / unit : 0;
         }
 
-        return double.IsNaN(merit) ? Standing.Failed : new(value, merit, error);
+        if (!double.IsFinite(merit))
+        {
+            return double.IsNaN(merit) ? Standing.Failed : new(value, merit);
+        }
+
+        return new(value, merit)
+        {
+            Error = tallies[0].StandardError,
+            Grain = problem.Objective.IsProbability ? 1.0 / tallies[0].Runs : 0,
+            Worths = worths,
+        };
     }
 
     /// <summary>The objective's scale, by which passing a limit is priced.</summary>
@@ -134,7 +128,8 @@ internal sealed class Jury
     private sealed class Entrant(Jury jury, Scheduler scheduler)
     {
         private readonly Tally[] tallies = new Tally[jury.gauges.Length];
-        private Func<long, Seed, Tally>[]? simulators;
+        private Func<long, Seed, Reading>[]? simulators;
+        private double[] worths = [];
         private Standing? final;
 
         /// <summary>One that runs into a fault, or has no finite value, is not tried again.</summary>
@@ -152,20 +147,20 @@ internal sealed class Jury
             }
         }
 
-        private Standing After(Tally[] latest)
+        private Standing After(Reading[] latest)
         {
-            if (!Array.TrueForAll(latest, tally => double.IsFinite(tally.Sum)))
+            if (!Array.TrueForAll(latest, reading => double.IsFinite(reading.Tally.Sum)))
             {
-                final = jury.StandingOf(latest) with { Error = 0 };
-                return final.Value;
+                return final = jury.StandingOf(Array.ConvertAll(latest, reading => reading.Tally), worths: []);
             }
 
             for (var part = 0; part < tallies.Length; part++)
             {
-                tallies[part] += latest[part];
+                tallies[part] += latest[part].Tally;
             }
 
-            return jury.StandingOf(tallies);
+            worths = [.. worths, .. latest[0].Worths];
+            return jury.StandingOf(tallies, worths);
         }
     }
 }

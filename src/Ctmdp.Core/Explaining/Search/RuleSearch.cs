@@ -13,13 +13,13 @@ internal sealed class RuleSearch(
 )
 {
     /// <summary>The usual work of all trials, in about nanoseconds of one core.</summary>
-    private const double UsualWork = 2.4e10;
+    private const double UsualWork = 3e10;
 
     // The shares of that work.
-    private const double ForClimbing = 0.3;
-    private const double ForTuning = 0.4;
-    private const double ForShortening = 0.1;
-    private const double ForChoosing = 0.2;
+    private const double ForClimbing = 0.2;
+    private const double ForTuning = 0.6;
+    private const double ForShortening = 0.07;
+    private const double ForChoosing = 0.13;
 
     /// <summary>
     /// The fresh runs of each scheduler take this much more, and are no more than an estimate's usual ones.
@@ -35,7 +35,7 @@ internal sealed class RuleSearch(
 
     private const int Challengers = 12;
     private const int Growths = 5;
-    private const int UsualTuningRaces = 20;
+    private const int UsualTuningRaces = 32;
 
     private readonly int mostLeaves = found.Ladders[0].Length;
     private readonly double work = UsualWork * settings.Effort;
@@ -102,11 +102,11 @@ internal sealed class RuleSearch(
     /// </summary>
     private int Choose(Standing[] standings, Standing uniform)
     {
-        var top = standings.MaxBy(standing => standing.Merit);
+        var top = standings.MaxBy(standing => standing.Merit)!;
         var gain = Math.Abs(top.Value - uniform.Value);
         var scale = double.IsFinite(gain) ? Math.Min(gain, Math.Abs(top.Value) + top.Error) : Math.Abs(top.Value);
         var tolerance = scale * (settings.Leaves is null ? Little : NextToNothing);
-        var shortest = Array.FindIndex(standings, own => own.Merit - (own.Error / 2) >= top.Merit - tolerance);
+        var shortest = Array.FindIndex(standings, own => own.Merit - own.DoubtBeside(top) >= top.Merit - tolerance);
         return shortest >= 0 ? shortest : Array.FindLastIndex(standings, own => !top.Beats(own));
     }
 

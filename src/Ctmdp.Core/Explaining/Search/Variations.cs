@@ -43,7 +43,7 @@ internal sealed class Variations(Imitations found, Seed seed)
     /// <summary>Up to so many drafts that differ in one tree, and have no more leaves than some most.</summary>
     public List<Draft> Near(Draft draft, int leaves, int count)
     {
-        Change[] changes = [Shifted, Shifted, Shifted, Answered, Retested, Regrown, Regrown, Repolished];
+        Change[] changes = [Shifted, Shifted, Shifted, Answered, Retested, Regrown, Regrown, Repolished, Refitted, Refitted];
         var drafts = Enumerable.Range(0, DrawsPerDraft * count).Select(_ => Changed());
         return [.. drafts.Where(each => each != draft).Distinct().Take(count)];
 
@@ -105,6 +105,18 @@ internal sealed class Variations(Imitations found, Seed seed)
         var spot = PickSpot<Leaf>(book, pruned)!;
         var splits = fitter.Splits(spot.Cases);
         return splits.Count > 0 ? spot.Replace(Pick([.. splits.Take(Shortlist)]).Fork) : pruned;
+    }
+
+    /// <summary>Fits a branch afresh from another first test, perhaps with a leaf more.</summary>
+    private Node Refitted(Fitter fitter, Casebook book, Node tree)
+    {
+        if (PickSpot<Fork>(book, tree) is not { } spot || fitter.Splits(spot.Cases) is not [_, ..] splits)
+        {
+            return tree;
+        }
+
+        var start = Pick([.. splits.Take(2 * Shortlist)]).Fork;
+        return spot.Replace(fitter.Refit(start, spot.Cases, spot.Node.Leaves + Pick([0, 1])));
     }
 
     /// <summary>A random node of some kind. One that more cases reach is likelier.</summary>

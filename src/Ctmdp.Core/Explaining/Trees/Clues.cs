@@ -8,12 +8,21 @@ internal static class Clues
     /// <summary>The pairs grow with the square, so only so many counts are compared with each other.</summary>
     private const int MostPaired = 12;
 
+    /// <summary>With no more counts than this, pairs are added up too.</summary>
+    private const int MostSummed = 4;
+
+    /// <summary>Counts are alike if one's range is at most so many times the other's, or has no bound.</summary>
+    private const double MostUnlike = 4;
+    private const double Unbounded = 1e5;
+
     private const int MostTerms = 100;
 
     /// <summary>A larger expression would make each try of a rule slow.</summary>
     private const int LargestTerm = 2_000;
 
     private const string Time = "time";
+
+    private static readonly int[] Factors = [1, 2, 3, 5];
 
     public static List<Clue> For(Problem problem, int choice, ValueList<(string Name, Expr Value)> terms)
     {
@@ -28,11 +37,34 @@ internal static class Clues
             .Take(MostTerms);
         Clue[] time = ShowsTime(problem, terms) ? [new(Time, Expr.Time)] : [];
         var singles = observed.Concat(earlier).Concat(time).Concat(named).DistinctBy(clue => clue.Value);
-        return [.. singles, .. Differences([.. observed.Where(clue => clue.IsCount).Take(MostPaired)])];
+        var counts = observed.Where(clue => clue.IsCount && WidthOf(clue) > 1).Take(MostPaired).ToList();
+        var pairs = counts.SelectMany((first, at) => counts.Skip(at + 1).Select(second => (first, second))).ToList();
+        var alike = pairs.Where(pair => AreAlike(pair.first, pair.second));
+        var differences = alike.Select(pair => pair.first with { Other = pair.second });
+        var sums = counts.Count <= MostSummed ? pairs.SelectMany(pair => Sums(pair.first, pair.second)) : [];
+        return [.. singles, .. differences, .. sums];
     }
 
-    private static IEnumerable<Clue> Differences(List<Clue> counts) =>
-        counts.SelectMany((first, index) => counts.Skip(index + 1).Select(second => first with { Other = second }));
+    private static double WidthOf(Clue count) => Bounds.Of(count.Value).High - Bounds.Of(count.Value).Low;
+
+    /// <summary>Comparing counts of very different ranges would only hide a test of the wider one.</summary>
+    private static bool AreAlike(Clue first, Clue second)
+    {
+        var ratio = WidthOf(first) / WidthOf(second);
+        return ratio is (>= 1 / MostUnlike and <= MostUnlike) or < 1 / Unbounded or > Unbounded;
+    }
+
+    /// <summary>The wider count plus some multiples of the narrower, up to where both have a like say.</summary>
+    private static IEnumerable<Clue> Sums(Clue first, Clue second)
+    {
+        var (wide, narrow) = WidthOf(first) >= WidthOf(second) ? (first, second) : (second, first);
+        var factors = Factors.Where(factor => factor * WidthOf(narrow) <= WidthOf(wide));
+        return factors.Select(factor =>
+            factor == 1
+                ? new Clue($"{wide.Name} + {narrow.Name}", wide.Value + narrow.Value)
+                : new Clue(Invariant($"{wide.Name} + {factor} * {narrow.Name}"), wide.Value + (factor * narrow.Value))
+        );
+    }
 
     /// <summary>Without a deadline all times are alike, and a model may use the word for something else.</summary>
     private static bool ShowsTime(Problem problem, ValueList<(string Name, Expr Value)> terms)

@@ -38,19 +38,19 @@ internal sealed class Fitter
     public Node[] Ladder(int mostLeaves)
     {
         var ladder = new Node[mostLeaves];
-        var tree = Polish(Grow(Overgrowth * mostLeaves));
+        var tree = Polish(Grow(new Leaf(Ranked(book.AllCases).First()), book.AllCases, Overgrowth * mostLeaves));
         for (var size = mostLeaves; size > 0; size--)
         {
-            while (tree.Leaves > size)
-            {
-                tree = Polish(Prunings(tree).First());
-            }
-
+            tree = Shrink(tree, book.AllCases, size);
             ladder[size - 1] = tree;
         }
 
         return ladder;
     }
+
+    /// <summary>A tree of some size for some cases, grown from a given start.</summary>
+    public Node Refit(Node start, int[] cases, int leaves) =>
+        Shrink(Polish(Grow(start, cases, 2 * leaves), cases), cases, leaves);
 
     /// <summary>The answers, from the best for some cases.</summary>
     public IEnumerable<int> Ranked(int[] cases)
@@ -65,10 +65,10 @@ internal sealed class Fitter
     public List<Split> Splits(int[] cases) => Splits(cases, RegretGain);
 
     /// <summary>The trees with one leaf less, from the best.</summary>
-    public IEnumerable<Node> Prunings(Node tree)
+    public IEnumerable<Node> Prunings(Node tree, int[]? among = null)
     {
         var prunings = new List<(Node Tree, double Cost)>();
-        foreach (var (node, cases, replace) in tree.Spots(book))
+        foreach (var (node, cases, replace) in tree.Spots(book, among))
         {
             if (node is Fork fork)
             {
@@ -165,13 +165,22 @@ internal sealed class Fitter
             sums[^1] > Negligible ? Vectors.Dot(sums.AsSpan(..^1), sums.AsSpan(..^1)) / sums[^1] : 0;
     }
 
-    private Node Grow(int leaves)
+    private Node Shrink(Node tree, int[] cases, int leaves)
     {
-        Node tree = new Leaf(Ranked(book.AllCases).First());
+        while (tree.Leaves > leaves)
+        {
+            tree = Polish(Prunings(tree, cases).First(), cases);
+        }
+
+        return tree;
+    }
+
+    private Node Grow(Node tree, int[] cases, int leaves)
+    {
         var known = new Dictionary<Node, Split?>(ReferenceEqualityComparer.Instance);
         while (tree.Leaves < leaves)
         {
-            var spots = tree.Spots(book).Where(spot => spot.Node is Leaf).ToList();
+            var spots = tree.Spots(book, cases).Where(spot => spot.Node is Leaf).ToList();
             foreach (var spot in spots.Where(spot => !known.ContainsKey(spot.Node)))
             {
                 var isPure = Cost(spot.Node, spot.Cases) <= Negligible;

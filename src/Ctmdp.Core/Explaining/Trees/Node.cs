@@ -6,7 +6,8 @@ internal abstract record Node
     public abstract int Leaves { get; }
 
     /// <summary>Each node of the tree, with a function that puts another in its place.</summary>
-    public IEnumerable<Spot> Spots(Casebook book) => Spots(book, book.AllCases, node => node);
+    public IEnumerable<Spot> Spots(Casebook book, int[]? cases = null) =>
+        Spots(book, cases ?? book.AllCases, node => node);
 
     private IEnumerable<Spot> Spots(Casebook book, int[] cases, Func<Node, Node> replace)
     {

@@ -85,7 +85,7 @@ internal static class Stopping
         return ((state.Events + counted) * perEvent) + (counted * PassesPerEpoch * perDecision);
     }
 
-    public static double WorkPerEvent(Problem problem)
+    private static double WorkPerEvent(Problem problem)
     {
         var transitions = problem.System is Model model ? model.Transitions.Count : MostTransitionsCounted;
         var ofVariables = problem.System.Variables.Count * WorkPerVariable;
