@@ -49,7 +49,7 @@ printfn "| Model | Optimum | Learned | Most CPU seconds |\n|---|---|---|---|"
 for model, constants, property in
     [ "courier", [], "done"
       "lock", [], "done"
-      "spares", [ ("wear", 0.002) ], "failure" ] do
+      "spares", List.singleton ("wear", 0.002), "failure" ] do
     if isWanted model then
         small model constants property
 

@@ -50,6 +50,13 @@ let private save (job: Job) (found: Explanation) : Output =
         SafeFile.Write(path, found.Text + "\n")
         Output.line "saved" path)
 
+let private report (job: Job) (found: Explanation) : Output =
+    Saving.report
+        job
+        { Saving.findings found.Rule found.Value with
+            Checks = found.Checks
+            Explained = Some found }
+
 let run (job: Job) : Output =
     if not (job.Call.Has "scheduler") then
         Text.wrong "explain needs --scheduler: a file from learn or solve, or a rule."
@@ -77,5 +84,6 @@ let run (job: Job) : Output =
     + Output.seed job.Seed
     + job.Seconds
     + save job found
+    + report job found
     + sizes leaves.IsNone found
     + Output.paragraph (List.ofArray (found.Text.Split '\n'))

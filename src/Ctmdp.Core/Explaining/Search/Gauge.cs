@@ -4,7 +4,7 @@ namespace Ctmdp.Explaining;
 
 /// <summary>Some runs under one scheduler.</summary>
 /// <param name="Tally">What they come to.</param>
-/// <param name="Worths">Each run's worth, or nothing where only the tally is known.</param>
+/// <param name="Worths">Each run's worth.</param>
 internal sealed record Reading(Tally Tally, double[] Worths);
 
 /// <summary>Measures one objective under many schedulers, quickly and without a proved interval.</summary>
@@ -22,8 +22,8 @@ internal sealed class Gauge
 
     private const long LongestPilotRun = 200_000;
 
-    /// <summary>An interval at this confidence reaches one standard error each way.</summary>
-    private const double OneError = 0.6827;
+    /// <summary>Of a frame of runs that await a verdict, the longest is about five times as long as the mean.</summary>
+    private const int IdleWhileAwaiting = 4 * Frame.Lanes;
 
     private readonly Sampler sampler;
 
@@ -52,15 +52,13 @@ internal sealed class Gauge
 
     public double EventsPerRun => 1 + ((double)Pilot.Events / Pilot.Runs);
 
+    /// <summary>The lanes that stand idle at the end of a try cost as much as so many runs.</summary>
+    public int IdleRuns => EndlessRun.AwaitsVerdict(sampler.Problem.Objective) ? IdleWhileAwaiting : 0;
+
     /// <summary>A function that makes so many runs of a seed. It keeps the compiled scheduler.</summary>
     public Func<long, Seed, Reading> Under(Scheduler scheduler, long expectedRuns)
     {
-        if (sampler.Problem.Objective.Window.IsEndless)
-        {
-            return (runs, seed) => new(AsTally(Estimator.ByRuns(sampler, scheduler, runs, seed, OneError)), []);
-        }
-
-        var simulate = sampler.Under(scheduler, expectedRuns);
+        var simulate = BlocksUnder(scheduler, expectedRuns);
         return (runs, seed) =>
         {
             var size = Blocks.SizeFor(runs);
@@ -68,7 +66,10 @@ internal sealed class Gauge
             Block[] blocks = [.. firsts.Select(first => new Block(seed, first, (int)Math.Min(size, runs - first)))];
             var outcomes = Blocks.Map(blocks, sampler.Options, simulate);
             var worths = Vectors.Scaled(1 / span, outcomes.SelectMany(outcome => outcome.Values).ToArray());
-            return new(Tally.Of(worths) with { Events = outcomes.Sum(outcome => outcome.Events) }, worths);
+            var events = outcomes.Sum(outcome => outcome.Events);
+            var isFinite = Array.TrueForAll(worths, double.IsFinite);
+            var tally = isFinite ? Tally.Of(worths) : new(runs, Events: 0, double.PositiveInfinity, Scatter: 0);
+            return new(tally with { Events = events }, worths);
         };
     }
 
@@ -105,13 +106,18 @@ internal sealed class Gauge
         return longest > 0 ? longest * (comesToRest ? AfterRest : 1) : 1;
     }
 
-    /// <summary>Runs without a verdict count as the worst, and a value that is not finite as none.</summary>
-    private Tally AsTally(Estimate found)
+    /// <summary>A run that is given up is worth what it has earned, and one that is trapped may be infinite.</summary>
+    private Func<Block, BlockOutcome> BlocksUnder(Scheduler scheduler, long expectedRuns)
     {
-        var worst = sampler.Problem.Direction == Direction.Maximise ? found.Lower : found.Upper;
-        var mean = found.Undecided > 0 && double.IsFinite(worst) ? worst : found.Value;
-        var error = (found.Upper - found.Lower) / 2;
-        var scatter = double.IsFinite(error) ? error * error * found.Runs * (found.Runs - 1) : 0;
-        return new(found.Runs, found.Events, mean * found.Runs, scatter);
+        var objective = sampler.Problem.Objective;
+        if (!objective.Window.IsEndless)
+        {
+            return sampler.Under(scheduler, expectedRuns);
+        }
+
+        var awaitsVerdict = EndlessRun.AwaitsVerdict(objective);
+        var successors = awaitsVerdict ? Successors.Of(sampler.Problem.System, objective, scheduler) : null;
+        var simulate = sampler.OpenEnded(scheduler, successors, expectedRuns);
+        return block => simulate(block, sampler.Options.MaxEvents).Outcome;
     }
 }

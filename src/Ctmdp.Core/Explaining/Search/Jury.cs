@@ -41,8 +41,10 @@ internal sealed class Jury
 
     private double WorkPerRun => WorkPerEvent * gauges.Sum(gauge => gauge.EventsPerRun);
 
+    private int IdleRuns => gauges.Max(gauge => gauge.IdleRuns);
+
     /// <summary>The runs that some work pays for.</summary>
-    public long RunsFor(double work) => (long)Math.Clamp(work / WorkPerRun, Frame.Lanes, MostRuns);
+    public long RunsFor(double work) => (long)Math.Clamp((work / WorkPerRun) - IdleRuns, Frame.Lanes, MostRuns);
 
     /// <summary>
     /// The runs of an estimate that some work pays for. Those of an average are shorter than a gauge's.
@@ -66,7 +68,8 @@ internal sealed class Jury
     public int Race(IReadOnlyList<Scheduler> schedulers, double work)
     {
         // Where runs are dear, the later challengers get no chance.
-        var affordable = (int)Math.Clamp(work / (TriesPerEntrant * Frame.Lanes * WorkPerRun), 1, schedulers.Count);
+        var leastTry = (Frame.Lanes + IdleRuns) * WorkPerRun;
+        var affordable = (int)Math.Clamp(work / (TriesPerEntrant * leastTry), 1, schedulers.Count);
         var entrants = schedulers.Take(affordable).Select(scheduler => new Entrant(this, scheduler)).ToList();
         var challengers = Enumerable.Range(1, entrants.Count - 1).ToList();
         var rounds = 1 + (int)Math.Ceiling(Math.Log2(Math.Max(1, challengers.Count)));

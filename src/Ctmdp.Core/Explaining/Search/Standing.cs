@@ -16,7 +16,7 @@ internal sealed record Standing(double Value, double Merit)
     /// <summary>A difference this small proves nothing, since one run with a rare outcome could make it.</summary>
     public double Grain { get; init; }
 
-    /// <summary>Each run's worth, if that is known.</summary>
+    /// <summary>Each run's worth, if all are finite.</summary>
     public double[] Worths { get; init; } = [];
 
     /// <summary>About the standard error of the difference from another on the same runs.</summary>

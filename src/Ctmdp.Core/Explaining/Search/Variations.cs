@@ -43,7 +43,19 @@ internal sealed class Variations(Imitations found, Seed seed)
     /// <summary>Up to so many drafts that differ in one tree, and have no more leaves than some most.</summary>
     public List<Draft> Near(Draft draft, int leaves, int count)
     {
-        Change[] changes = [Shifted, Shifted, Shifted, Answered, Retested, Regrown, Regrown, Repolished, Refitted, Refitted];
+        Change[] changes =
+        [
+            Shifted,
+            Shifted,
+            Shifted,
+            Answered,
+            Retested,
+            Regrown,
+            Regrown,
+            Repolished,
+            Refitted,
+            Refitted,
+        ];
         var drafts = Enumerable.Range(0, DrawsPerDraft * count).Select(_ => Changed());
         return [.. drafts.Where(each => each != draft).Distinct().Take(count)];
 

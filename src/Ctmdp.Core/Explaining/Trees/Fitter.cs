@@ -256,7 +256,23 @@ internal sealed class Fitter
         }
 
         var changed = fork with { Yes = change(fork.Yes, yes), No = change(fork.No, no) };
-        return changed.Yes == changed.No ? changed.Yes : changed;
+        return changed.Yes == changed.No ? changed.Yes : WithoutEcho(changed, yes, no);
+    }
+
+    /// <summary>
+    /// A test is idle if one branch already answers the other's cases alike, as in <c>x &lt; 3 ? a : x &lt; 9 ? a :
+    /// b</c>.
+    /// </summary>
+    private Node WithoutEcho(Fork fork, int[] yes, int[] no)
+    {
+        if (Array.TrueForAll(yes, AreAlike))
+        {
+            return fork.No;
+        }
+
+        return Array.TrueForAll(no, AreAlike) ? fork.Yes : fork;
+
+        bool AreAlike(int at) => book.AnswerIn(fork.Yes, at) == book.AnswerIn(fork.No, at);
     }
 
     private double[] Totals(int[] cases)
