@@ -50,11 +50,10 @@ let private save (job: Job) (found: Explanation) : Output =
         SafeFile.Write(path, found.Text + "\n")
         Output.line "saved" path)
 
-let private report (job: Job) (found: Explanation) : Output =
+let private report (job: Job) (scheduler: Scheduler) (found: Explanation) : Output =
     Saving.report
         job
-        { Saving.findings found.Rule found.Value with
-            Checks = found.Checks
+        { Saving.findings scheduler found.Original with
             Explained = Some found }
 
 let run (job: Job) : Output =
@@ -84,6 +83,6 @@ let run (job: Job) : Output =
     + Output.seed job.Seed
     + job.Seconds
     + save job found
-    + report job found
+    + report job scheduler found
     + sizes leaves.IsNone found
     + Output.paragraph (List.ofArray (found.Text.Split '\n'))
