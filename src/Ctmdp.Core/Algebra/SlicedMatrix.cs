@@ -3,6 +3,12 @@ using System.Runtime.Intrinsics;
 
 namespace Ctmdp.Exact;
 
+/// <summary>One turn of the recurrence next = factor × P term - previous, where P is an Euler step.</summary>
+/// <param name="Length">The length of the Euler step.</param>
+/// <param name="Factor">1 for the first term, and 2 after it.</param>
+/// <param name="Weight">The term's weight in the sum.</param>
+internal readonly record struct ChebyshevStep(double Length, double Factor, double Weight);
+
 /// <summary>
 /// A sparse matrix whose rows are interleaved four at a time, so that four short sums run as one vector loop.
 /// </summary>
@@ -50,6 +56,26 @@ internal sealed unsafe class SlicedMatrix
     public int Slices => firstEntry.Length - 1;
 
     public static int Padded(int rows) => (rows + Height - 1) / Height * Height;
+
+    /// <summary>The entries in the first slices.</summary>
+    public int SizeOf(int slices) => firstEntry[slices];
+
+    /// <summary>One more than the greatest column in some rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int ColumnsOf(IndexRange rows)
+    {
+        var greatest = 0;
+        for (var row = rows.First; row < rows.End; row++)
+        {
+            var slice = row / Height;
+            for (var at = firstEntry[slice] + (row % Height); at < firstEntry[slice + 1]; at += Height)
+            {
+                greatest = Math.Max(greatest, columns[at]);
+            }
+        }
+
+        return greatest + 1;
+    }
 
     /// <summary>y = A x, for some slices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -104,6 +130,70 @@ internal sealed unsafe class SlicedMatrix
         }
     }
 
+    /// <summary>
+    /// For some slices, adds a term to the sum, and puts the next in place of the previous one. Returns its largest size.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double NextTerm(
+        int first,
+        int end,
+        ChebyshevStep step,
+        double[] exits,
+        double[] term,
+        double[] previous,
+        double[] sum
+    )
+    {
+        var (h, factor, weight) = step;
+        var sizes = Vector256<double>.Zero;
+        fixed (double* input = term)
+        fixed (double* exit = exits)
+        fixed (double* other = previous)
+        fixed (double* total = sum)
+        fixed (double* entries = values)
+        fixed (int* places = columns)
+        fixed (int* starts = firstEntry)
+        {
+            for (nint slice = first; slice < end; slice++)
+            {
+                var row = slice * Height;
+                var own = Vector256.Load(input + row);
+                var flow = Sum(Vector256<double>.Zero, starts + slice, entries, places, input);
+                var stepped = own + (h * (flow - (Vector256.Load(exit + row) * own)));
+                var next = (factor * stepped) - Vector256.Load(other + row);
+                next.Store(other + row);
+                (Vector256.Load(total + row) + (weight * own)).Store(total + row);
+                sizes = Vector256.MaxNative(sizes, Vector256.Abs(next));
+            }
+        }
+
+        return Vectors.Largest([sizes[0], sizes[1], sizes[2], sizes[3]]);
+    }
+
+    /// <summary>
+    /// slope = constant - leak × q + Σ a (q' - q), for some slices. The terms all but cancel, so they have 31 digits.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Slope(int first, int end, double[] q, double[] constants, double[] leaks, double[] slope)
+    {
+        for (var row = first * Height; row < end * Height; row++)
+        {
+            var own = (DoubleDouble)q[row];
+            var sum = constants[row] - (leaks[row] * own);
+            var slice = row / Height;
+            for (var at = firstEntry[slice] + (row % Height); at < firstEntry[slice + 1]; at += Height)
+            {
+                sum += values[at] * (q[columns[at]] - own);
+            }
+
+            slope[row] = sum.High;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Gathered(double* x, int* columns) =>
+        Vector256.Create(x[columns[0]], x[columns[1]], x[columns[2]], x[columns[3]]);
+
     /// <summary>Adds the products of one slice, whose entries run from its start to the next slice's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<double> Sum(Vector256<double> sum, int* start, double* values, int* columns, double* x)
@@ -111,8 +201,7 @@ internal sealed unsafe class SlicedMatrix
         nint end = start[1];
         for (nint at = start[0]; at < end; at += Height)
         {
-            var gathered = Vector256.Create(x[columns[at]], x[columns[at + 1]], x[columns[at + 2]], x[columns[at + 3]]);
-            sum += Vector256.Load(values + at) * gathered;
+            sum += Vector256.Load(values + at) * Gathered(x, columns + at);
         }
 
         return sum;

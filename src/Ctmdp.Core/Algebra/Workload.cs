@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Ctmdp.Exact;
 
 /// <summary>Counts the solver's work, shares its loops among threads, and tells the caller how far it is.</summary>
@@ -31,6 +33,14 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
     /// <summary>Says that the pass has come back to this time.</summary>
     public void Reach(double time) =>
         options.Progress?.Invoke((long)(ProgressTicks * (1 - (time / horizon))), ProgressTicks, LatestValue);
+
+    /// <summary>Shares out a loop whose parts each return a size, and returns the greatest.</summary>
+    public double Greatest(int count, int entries, Func<int, int, double> body)
+    {
+        var sizes = new ConcurrentQueue<double>();
+        Share(count, entries, (first, end) => sizes.Enqueue(body(first, end)));
+        return sizes.Aggregate(0.0, Math.Max);
+    }
 
     /// <summary>Runs a loop over some entries on as many threads as pay.</summary>
     public void Share(int count, int entries, Action<int, int> body)

@@ -57,6 +57,31 @@ internal static class Vectors
         }
     }
 
+    /// <summary>The largest size of any entry, or 0 if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Largest(ReadOnlySpan<double> vector)
+    {
+        var whole = MemoryMarshal.Cast<double, Vector<double>>(vector);
+        var sizes = Vector<double>.Zero;
+        foreach (var part in whole)
+        {
+            sizes = Vector.Max(sizes, Vector.Abs(part));
+        }
+
+        var largest = 0.0;
+        for (var i = 0; i < Vector<double>.Count; i++)
+        {
+            largest = Math.Max(largest, sizes[i]);
+        }
+
+        foreach (var entry in vector[(whole.Length * Vector<double>.Count)..])
+        {
+            largest = Math.Max(largest, Math.Abs(entry));
+        }
+
+        return largest;
+    }
+
     public static double[] Scaled(double factor, ReadOnlySpan<double> vector)
     {
         var result = new double[vector.Length];

@@ -25,8 +25,8 @@ internal sealed class Equations
     /// <summary>V for each slot, as of the last <see cref="Settle"/>, and then the shared sums.</summary>
     private readonly double[] values;
 
-    /// <summary>Whether each slot takes time and has one row, so that V is q.</summary>
-    private readonly bool isPlain;
+    /// <summary>For each row of a chain, the rate of its edges that end the run. Few methods need it.</summary>
+    private double[]? leaks;
 
     public Equations(Phase phase, bool late, Workload workload)
     {
@@ -34,7 +34,7 @@ internal sealed class Equations
         Workload = workload;
         IsLate = late && phase.TimedRows > phase.TimedSlots;
         Length = SlicedMatrix.Padded(phase.Rows);
-        isPlain = phase.Rows == phase.TimedSlots;
+        IsPlain = phase.Rows == phase.TimedSlots;
         exits = new double[Length];
         var mostRoundings = FillExits();
         MaxExit = exits.DefaultIfEmpty().Max();
@@ -70,6 +70,9 @@ internal sealed class Equations
     /// </summary>
     public bool IsLate { get; }
 
+    /// <summary>Whether each slot takes time and has one row, so that V is q.</summary>
+    public bool IsPlain { get; }
+
     /// <summary>The length of a vector of rows.</summary>
     public int Length { get; }
 
@@ -92,7 +95,7 @@ internal sealed class Equations
     public void Settle<TRule>(TRule rule, double[] rows, double[] constants)
         where TRule : struct, IChoiceRule
     {
-        if (!isPlain)
+        if (!IsPlain)
         {
             Workload.Share(Phase.TimedSlots, Phase.TimedRows, (first, end) => Reduce(rule, first, end, rows));
             Instants.Settle(rule, rows, constants, values);
@@ -113,7 +116,7 @@ internal sealed class Equations
     }
 
     /// <summary>V of a slot, once the rows are settled.</summary>
-    public double Value(int slot, double[] rows) => isPlain ? rows[slot] : values[slot];
+    public double Value(int slot, double[] rows) => IsPlain ? rows[slot] : values[slot];
 
     /// <summary>Lets a late scheduler change its mind, once the rows are settled.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -134,13 +137,41 @@ internal sealed class Equations
     public void Advance(double[] rows, double[] constants, double length, double[] next)
     {
         Workload.Spend(Work);
-        var entered = isPlain ? rows : values;
+        var entered = IsPlain ? rows : values;
         Workload.Share(shared.Slices, shared.Size, (first, end) =>
             shared.Multiply(first, end, entered, values.AsSpan(Phase.Slots))
         );
         Workload.Share(own.Slices, own.Size, (first, end) =>
             own.EulerStep(first, end, length, entered, exits, constants, rows, next)
         );
+    }
+
+    /// <summary>For a chain: the same for its first rows only.</summary>
+    public void AdvanceFirst(int count, double[] rows, double[] constants, double length, double[] next)
+    {
+        var slices = SlicedMatrix.Padded(count) / SlicedMatrix.Height;
+        Workload.Spend(Work * count / Phase.Rows);
+        Workload.Share(slices, own.SizeOf(slices), (first, end) =>
+            own.EulerStep(first, end, length, rows, exits, constants, rows, next)
+        );
+    }
+
+    /// <summary>For a chain: how many of the first rows hold all that some rows lead to.</summary>
+    public int RowsReadBy(IndexRange rows) => own.ColumnsOf(rows);
+
+    /// <summary>For a chain: one turn of a Chebyshev series. Returns the largest size in the new term.</summary>
+    public double Advance(ChebyshevStep step, double[] term, double[] previous, double[] sum)
+    {
+        Workload.Spend(Work);
+        return Workload.Greatest(own.Slices, own.Size, (first, end) => own.NextTerm(first, end, step, exits, term, previous, sum));
+    }
+
+    /// <summary>For a chain: how fast the rows change, with one rounding.</summary>
+    public void Slope(double[] rows, double[] constants, double[] slope)
+    {
+        Workload.Spend(DoubleDouble.Cost * Work);
+        leaks ??= Leaks();
+        Workload.Share(own.Slices, own.Size, (first, end) => own.Slope(first, end, rows, constants, leaks, slope));
     }
 
     /// <summary>
@@ -210,6 +241,19 @@ internal sealed class Equations
         }
 
         return mostRoundings;
+    }
+
+    private double[] Leaks()
+    {
+        var rates = new double[Length];
+        var open = new List<(int Column, double Value)>();
+        for (var slot = 0; slot < Phase.Slots; slot++)
+        {
+            open.Clear();
+            rates[slot] = Phase.Collect(slot, row: slot, open);
+        }
+
+        return rates;
     }
 
     private bool IsAllowed(int row) => Bars is null || Bars.Allows(row);

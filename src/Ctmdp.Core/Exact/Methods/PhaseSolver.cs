@@ -33,6 +33,7 @@ internal sealed class PhaseSolver
     private readonly PoissonSeries series;
     private readonly IMethod explicitMethod;
     private readonly double explicitSteps;
+    private readonly ChebyshevSteps? shortCut;
     private StiffMethod? stiffMethod;
 
     public PhaseSolver(Phase phase, Scheduler? scheduler, SolveOptions settings, Workload workload)
@@ -47,6 +48,9 @@ internal sealed class PhaseSolver
         var terms = (Equations.MaxExit * phase.Time.Length) + (TermsPerStretch * stops.Length);
         explicitSteps = explicitMethod is Uniformisation ? terms : CostOfSteps * terms;
         stiffMethod = StiffMethodIfCheaper(settings.PrefersStiffMethod);
+        var isDear = explicitSteps * Equations.Work > QuickWork || settings.PrefersChebyshev;
+        var isSteady = phase.Space.Varying.Count == 0 && Equations.Bars is null;
+        shortCut = isDear && isSteady && ChebyshevSteps.Suits(Equations, stops.Length) ? new(Equations, stops.Length) : null;
     }
 
     public Equations Equations { get; }
@@ -118,6 +122,7 @@ internal sealed class PhaseSolver
     public void Tighten(double share)
     {
         (stiffMethod ?? explicitMethod).Tighten(share);
+        shortCut?.Tighten(share);
         series.Tighten(share);
     }
 
@@ -156,7 +161,11 @@ internal sealed class PhaseSolver
         {
             stiffMethod = null;
             CheckAffordable();
-            explicitMethod.Cross(tracks, stretch.After(gone), demand);
+            var rest = stretch.After(gone);
+            if (shortCut?.Cross(tracks, rest, demand) is null or 0)
+            {
+                explicitMethod.Cross(tracks, rest, demand);
+            }
         }
     }
 

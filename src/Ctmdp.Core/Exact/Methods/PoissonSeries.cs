@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Ctmdp.Exact;
 
 /// <summary>How the states' values follow from the rows in each term of a <see cref="PoissonSeries"/>.</summary>
@@ -44,11 +42,21 @@ internal sealed class PoissonSeries(Equations equations)
     private const double TailWeight = 1e-4;
 
     private readonly VaryingRates? varying = equations.Phase.Space.Varying.Count > 0 ? new(equations) : null;
+    private readonly Lazy<LightCone?> cone = new(() => LightCone.Of(equations));
     private double[] term = new double[equations.Length];
     private double[] previous = new double[equations.Length];
     private double[] sum = new double[equations.Length];
     private PoissonWeights? weights;
     private Change change;
+
+    /// <summary>The size of the term that was measured last.</summary>
+    private double largest;
+
+    /// <summary>The last measurement that took in all rows.</summary>
+    private Survey survey;
+
+    /// <summary>The first rows, which are all that is up to date in the present term.</summary>
+    private int width;
     private long lastTerm;
     private bool isSteady;
 
@@ -88,10 +96,13 @@ internal sealed class PoissonSeries(Equations equations)
         var allowed = 0.0;
         weights = counts;
         change = Change.Unknown;
+        largest = 0;
+        width = equations.Phase.TimedRows;
         track.Rows.CopyTo(term, 0);
         Array.Clear(sum);
         varying?.Begin(track, counts, step.Length);
         isSteady = rule.IsSteady && varying is null;
+        var narrowing = isSteady && step.Earlier == 0 ? cone.Value : null;
         for (var n = 0L; ; n++)
         {
             var isLast = n == counts.Last || (n > 0 && IsRestKnown(n, allowed));
@@ -102,13 +113,17 @@ internal sealed class PoissonSeries(Equations equations)
             if (isLast)
             {
                 lastTerm = n;
-                change = isSteady ? change : Measure();
+                if (!isSteady)
+                {
+                    Measure(n);
+                }
+
                 return;
             }
 
             if (isSteady ? IsTimeToMeasure(n) : IsInTail(n, counts))
             {
-                change = Measure();
+                Measure(n);
                 equations.Workload.Reach(step.Back(step.Length * n / counts.Last));
             }
 
@@ -116,8 +131,9 @@ internal sealed class PoissonSeries(Equations equations)
             initialSum += counts.Exactly(n) * initial;
             allowed = tolerance(initialSum + (counts.Above(n) * initial) + (counts.Excess(n) * change.Typical));
 
-            equations.Advance(term, constants, step.Length / counts.Mean, previous);
-            (term, previous) = (previous, term);
+            // The first term has all rows, so that there is a survey.
+            width = n > 0 && narrowing is not null ? narrowing.Width(counts.Last - n - 1) : width;
+            Advance(constants, step.Length / counts.Mean);
         }
     }
 
@@ -140,15 +156,16 @@ internal sealed class PoissonSeries(Equations equations)
         (track.Rows, sum) = (sum, track.Rows);
         track.Error += DoubtAfter(lastTerm);
         track.Error += varying?.Defect ?? 0;
-        track.Error += PoissonWeights.LeftOut * (change.Largest + (counts.Mean * change.Doubt));
+        var size = IsNarrowed ? survey.LargestAt(lastTerm) : largest;
+        track.Error += PoissonWeights.LeftOut * (size + (counts.Mean * survey.Change.Doubt));
         track.Roundings += (Math.Min(lastTerm, counts.Mean) * equations.RoundingsPerStep) + lastTerm;
-        track.Largest = Math.Max(track.Largest, isSteady ? change.Largest + Math.Abs(drift) : Largest(track.Rows));
+        track.Largest = Math.Max(track.Largest, isSteady ? size + Math.Abs(drift) : Vectors.Largest(track.Rows));
     }
 
-    /// <summary>The most that rounding adds to a measured change.</summary>
-    private double Noise => equations.RoundingsPerStep * Track.UnitRoundoff * change.Largest;
+    private bool IsNarrowed => width < equations.Phase.TimedRows;
 
-    private static double Largest(double[] rows) => rows.Length == 0 ? 0 : Math.Max(rows.Max(), -rows.Min());
+    /// <summary>The most that rounding adds to a measured change.</summary>
+    private double Noise => equations.RoundingsPerStep * Track.UnitRoundoff * largest;
 
     private static bool IsTimeToMeasure(long n) => n > 0 && (long.IsPow2(n) || n % MeasureEvery == 0);
 
@@ -176,44 +193,41 @@ internal sealed class PoissonSeries(Equations equations)
         return (weights!.Excess(n - 1) * ((3 * change.Doubt) + Noise)) + (2 * varying.Outstanding);
     }
 
+    private void Advance(double[] constants, double length)
+    {
+        if (IsNarrowed)
+        {
+            equations.AdvanceFirst(width, term, constants, length, previous);
+        }
+        else
+        {
+            equations.Advance(term, constants, length, previous);
+        }
+
+        (term, previous) = (previous, term);
+    }
+
     private void AddToSum(double weight)
     {
         if (weight > 0)
         {
-            var rows = equations.Phase.TimedRows;
-            equations.Workload.Share(rows, rows, (first, end) =>
+            equations.Workload.Share(width, width, (first, end) =>
                 Vectors.AddScaled(sum.AsSpan(first..end), weight, term.AsSpan(first..end))
             );
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Change Measure()
+    private void Measure(long n)
     {
-        // The states that end a run do not change.
-        var phase = equations.Phase;
-        var hasEndings = phase.Slots < phase.SlotOf.Length || phase.TimedRows == 0 || varying is not null;
-        var low = hasEndings ? 0 : double.MaxValue;
-        var high = hasEndings ? 0 : double.MinValue;
-        var largest = 0.0;
-        var now = term.AsSpan(0, phase.TimedRows);
-        var before = previous.AsSpan(0, phase.TimedRows);
-        for (var row = 0; row < now.Length; row++)
-        {
-            low = double.MinNative(low, now[row] - before[row]);
-            high = double.MaxNative(high, now[row] - before[row]);
-            largest = double.MaxNative(largest, Math.Abs(now[row]));
-        }
-
-        var typical = low > 0 || high < 0 ? (low + high) / 2 : 0;
-        return new Change(typical, Math.Max(high - typical, typical - low), largest);
+        var hasEndings = equations.Phase.HasEndings || varying is not null;
+        change = Change.Between(previous.AsSpan(0, width), term.AsSpan(0, width), hasEndings);
+        largest = Vectors.Largest(term.AsSpan(0, width));
+        survey = IsNarrowed ? survey : new(n, change, largest);
     }
 
-    /// <summary>
-    /// How the rows change from one term to the next: all by the typical amount, give or take the doubt.
-    /// </summary>
-    private readonly record struct Change(double Typical, double Doubt, double Largest)
+    private readonly record struct Survey(long Term, Change Change, double Largest)
     {
-        public static Change Unknown => new(0, double.PositiveInfinity, 0);
+        /// <summary>A bound on all rows of a later term.</summary>
+        public double LargestAt(long later) => Largest + ((later - Term) * (Math.Abs(Change.Typical) + Change.Doubt));
     }
 }

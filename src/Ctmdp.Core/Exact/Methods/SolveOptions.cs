@@ -32,4 +32,7 @@ public sealed record SolveOptions
     /// Takes the stiff method however little work the other needs, so that tests can check it on small models.
     /// </summary>
     internal bool PrefersStiffMethod { get; init; }
+
+    /// <summary>Lets tests take small chains through the Chebyshev series.</summary>
+    internal bool PrefersChebyshev { get; init; }
 }

@@ -61,6 +61,9 @@ internal sealed class Phase
 
     public bool HasChoices => Rows > Slots;
 
+    /// <summary>Whether some states end a run, or none takes time.</summary>
+    public bool HasEndings => Slots < SlotOf.Length || TimedRows == 0;
+
     /// <summary>1 where higher is better, and -1 where lower is.</summary>
     public double Sign => Space.Problem.Sign;
 
