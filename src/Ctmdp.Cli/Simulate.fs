@@ -6,6 +6,9 @@ open System.IO
 open Ctmdp
 open Ctmdp.Formats
 
+/// As much as a pipe holds.
+let private pipeBuffer = 65536
+
 /// Those of the property that is named, or else of all.
 let private problems (job: Job) : Problem list =
     let queries =
@@ -36,24 +39,19 @@ let private writer (job: Job) (count: int64) : TextWriter -> unit =
     let all = problems job
     let until = horizon job scheduler all
 
-    let paths () =
-        Simulator.Paths(model, scheduler, until, job.Seed, job.Options)
-        |> Seq.truncate (int count)
-        |> Seq.cast<Visit seq>
-
     // The one property without a deadline says itself where each run ends.
-    let wholeRuns () =
+    let wholeRuns (csv: TextWriter) =
         match all with
         | [ problem ] when problem.Objective.Window.IsEndless && not (job.Call.Has "until") ->
-            Seq.init (int count) (fun run -> Simulator.Run(problem, scheduler, job.Seed, int64 run, job.Options).Visits)
-            |> Seq.cast<Visit seq>
-        | _ -> paths ()
+            let visits (run: int) : Visit seq =
+                Simulator.Run(problem, scheduler, job.Seed, int64 run, job.Options).Visits
+
+            RunsCsv.Write(csv, model, Seq.init (int count) visits)
+        | _ -> RunsCsv.WritePaths(csv, model, scheduler, until, count, job.Seed, job.Options)
 
     match job.Call.Number "every" with
     | None when job.Call.Has "summary" -> Text.wrong "--summary needs --every, which gives the times."
-    | None ->
-        let runs = wholeRuns ()
-        fun csv -> RunsCsv.Write(csv, model, runs)
+    | None -> wholeRuns
     | Some step when step <= 0.0 -> Text.wrong $"--every is {step}, but must be more than 0."
     | Some step when job.Call.Has "summary" ->
         let snapshots =
@@ -62,8 +60,7 @@ let private writer (job: Job) (count: int64) : TextWriter -> unit =
         fun csv -> RunsCsv.WriteSummary(csv, model, snapshots)
     | Some step ->
         let grid = TimeGrid(step, until)
-        let runs = paths ()
-        fun csv -> RunsCsv.WriteAt(csv, model, grid, runs)
+        fun csv -> RunsCsv.WritePathsAt(csv, model, scheduler, grid, count, job.Seed, job.Options)
 
 let run (job: Job) : Output =
     Signals.stopWhenPipeCloses ()
@@ -84,6 +81,6 @@ let run (job: Job) : Output =
         if not (job.Call.Has "seed") then
             Console.Error.WriteLine $"seed {job.Seed.Value}"
 
-        use console = new StreamWriter(Console.OpenStandardOutput())
+        use console = new StreamWriter(Console.OpenStandardOutput(), bufferSize = pipeBuffer)
         write console
         Output.empty

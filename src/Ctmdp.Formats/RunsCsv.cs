@@ -1,3 +1,5 @@
+using Ctmdp.Engine;
+
 namespace Ctmdp.Formats;
 
 /// <summary>
@@ -14,13 +16,36 @@ public static class RunsCsv
     /// </summary>
     public static void Write(TextWriter writer, ControlledSystem system, IEnumerable<IEnumerable<Visit>> runs)
     {
-        WriteRow(writer, [.. Headings(system), "transition"]);
+        var row = Begin(writer, [.. Headings(system), "transition"]);
         foreach (var (index, run) in runs.Index())
         {
             foreach (var visit in run)
             {
-                WriteRow(writer, [.. Cells(system, index, visit), Field(visit.Transition)]);
+                WriteStay(row, system, index, visit);
             }
+        }
+    }
+
+    /// <summary>
+    /// The same for the first runs of <see cref="Simulator.Paths"/>, as they are simulated. Memory does not grow with
+    /// their length.
+    /// </summary>
+    public static void WritePaths(
+        TextWriter writer,
+        ControlledSystem system,
+        Scheduler scheduler,
+        double until,
+        long runs,
+        Seed seed,
+        RunOptions? options = null
+    )
+    {
+        Require.InRange(runs, 0, Limits.Runs);
+        var simulator = Sampler.ForPaths(system, until, scheduler, options ?? new());
+        var row = Begin(writer, [.. Headings(system), "transition"]);
+        for (var run = 0L; run < runs; run++)
+        {
+            simulator.Stream(seed, run, visit => WriteStay(row, system, run, visit));
         }
     }
 
@@ -32,14 +57,24 @@ public static class RunsCsv
         IEnumerable<IEnumerable<Visit>> runs
     )
     {
-        WriteRow(writer, Headings(system));
-        foreach (var (index, run) in runs.Index())
-        {
-            foreach (var visit in grid.Sample([.. run]))
-            {
-                WriteRow(writer, Cells(system, index, visit));
-            }
-        }
+        WriteSamples(writer, system, runs.Select(run => grid.Sample([.. run]).AsEnumerable()));
+    }
+
+    /// <summary>The same for the first runs of <see cref="Simulator.Paths"/>, without a record of each event.</summary>
+    public static void WritePathsAt(
+        TextWriter writer,
+        ControlledSystem system,
+        Scheduler scheduler,
+        TimeGrid grid,
+        long runs,
+        Seed seed,
+        RunOptions? options = null
+    )
+    {
+        Require.InRange(runs, 0, Limits.Runs);
+        var simulator = Sampler.ForPaths(system, grid.Until, scheduler, options ?? new());
+        var indices = Enumerable.InfiniteSequence(0L, 1L).TakeWhile(run => run < runs);
+        WriteSamples(writer, system, indices.Select(run => grid.Follow(simulator, seed, run)));
     }
 
     /// <summary>
@@ -48,11 +83,12 @@ public static class RunsCsv
     /// </summary>
     public static void WriteSummary(TextWriter writer, ControlledSystem system, IEnumerable<Snapshot> snapshots)
     {
-        WriteRow(writer, ["time", .. system.Variables.SelectMany(SummaryHeadings).Select(Field)]);
+        var row = Begin(writer, ["time", .. system.Variables.SelectMany(SummaryHeadings)]);
         foreach (var snapshot in snapshots)
         {
             double[] numbers = [snapshot.Time, .. snapshot.Variables.SelectMany(Numbers)];
-            WriteRow(writer, numbers.Select(number => Invariant($"{number}")));
+            Array.ForEach(numbers, row.Add);
+            row.End();
         }
     }
 
@@ -72,40 +108,74 @@ public static class RunsCsv
         return ["run", "time", .. variables, .. controls.DefaultIfEmpty("action")];
     }
 
-    private static string Heading(string prefix, string name) =>
-        Field(OwnColumns.Contains(name) ? prefix + name : name);
+    private static string Heading(string prefix, string name) => OwnColumns.Contains(name) ? prefix + name : name;
 
-    private static IEnumerable<string> Cells(ControlledSystem system, int run, Visit visit)
+    private static CsvRow Begin(TextWriter writer, IEnumerable<string> headings)
     {
-        yield return Invariant($"{run}");
-        yield return Invariant($"{visit.Time}");
-        foreach (var (variable, value) in system.Variables.Zip(visit.State.Values))
+        var row = new CsvRow(writer);
+        foreach (var heading in headings)
         {
-            yield return variable.ValueNames.Count > 0 ? Field(variable.ValueNames[value]) : Invariant($"{value}");
+            row.AddName(heading);
+        }
+
+        row.End();
+        return row;
+    }
+
+    private static void WriteSamples(TextWriter writer, ControlledSystem system, IEnumerable<IEnumerable<Visit>> runs)
+    {
+        var row = Begin(writer, Headings(system));
+        foreach (var (index, run) in runs.Index())
+        {
+            foreach (var visit in run)
+            {
+                AddCells(row, system, index, visit);
+                row.End();
+            }
+        }
+    }
+
+    private static void WriteStay(CsvRow row, ControlledSystem system, long run, Visit visit)
+    {
+        AddCells(row, system, run, visit);
+        row.AddName(visit.Transition);
+        row.End();
+    }
+
+    private static void AddCells(CsvRow row, ControlledSystem system, long run, Visit visit)
+    {
+        row.Add(run);
+        row.Add(visit.Time);
+        var values = visit.State.Values;
+        for (var index = 0; index < Math.Min(values.Count, system.Variables.Count); index++)
+        {
+            var names = system.Variables[index].ValueNames;
+            if (names.Count > 0)
+            {
+                row.AddName(names[values[index]]);
+            }
+            else
+            {
+                row.Add(values[index]);
+            }
         }
 
         if (system.Controls.Count == 0)
         {
-            yield return Field(visit.Action);
+            row.AddName(visit.Action);
         }
 
-        foreach (var (index, control) in system.Controls.Index())
+        for (var index = 0; index < system.Controls.Count; index++)
         {
             var shown = index < visit.Settings.Count ? visit.Settings[index].Value : "";
-            yield return control.ValueNames.Count > 0 ? Field(shown) : shown;
+            if (system.Controls[index].ValueNames.Count > 0)
+            {
+                row.AddName(shown);
+            }
+            else
+            {
+                row.AddAsItIs(shown);
+            }
         }
-    }
-
-    private static void WriteRow(TextWriter writer, IEnumerable<string> cells)
-    {
-        writer.Write(string.Join(',', cells));
-        writer.Write('\n');
-    }
-
-    // An apostrophe keeps a spreadsheet from taking a name for a formula.
-    private static string Field(string? text)
-    {
-        text = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "'" + text : text ?? "";
-        return text.AsSpan().ContainsAny(",\"\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 }

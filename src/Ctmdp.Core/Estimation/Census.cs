@@ -1,4 +1,5 @@
 using System.Numerics;
+using Ctmdp.Engine;
 
 namespace Ctmdp;
 
@@ -37,7 +38,7 @@ internal sealed class Census
         );
         cellCount = grid.Times.Count * variables.Count;
         roomPerCell = Math.Max(FewestBins, room / Math.Max(1, cellCount));
-        simulator = OneRunSimulator.Until(system, grid.Until, scheduler, options);
+        simulator = Sampler.ForPaths(system, grid.Until, scheduler, options);
     }
 
     public ValueList<Snapshot> Take(long runs, Seed seed)
@@ -82,15 +83,11 @@ internal sealed class Census
     private int[] Follow(Seed seed, long run)
     {
         var values = new int[cellCount];
-        var moment = 0;
-        simulator.Walk(seed, run, (walker, _, left, isLast) =>
+        grid.Look(simulator, seed, run, (walker, moment) =>
         {
-            for (; grid.IsBefore(moment, isLast ? double.PositiveInfinity : left); moment++)
+            for (var i = 0; i < variables.Count; i++)
             {
-                for (var i = 0; i < variables.Count; i++)
-                {
-                    values[(moment * variables.Count) + i] = (int)walker.State[i];
-                }
+                values[(moment * variables.Count) + i] = (int)walker.State[i];
             }
         });
         return values;

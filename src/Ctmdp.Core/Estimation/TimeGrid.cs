@@ -69,6 +69,29 @@ public sealed record TimeGrid
     /// <inheritdoc/>
     public override string ToString() => Invariant($"{Times.Count:N0} even times from 0 to {Times[^1]}");
 
+    /// <summary>Like <see cref="Sample"/>, without a record of the whole run.</summary>
+    internal List<Visit> Follow(OneRunSimulator simulator, Seed seed, long run)
+    {
+        var seen = new List<Visit>();
+        Look(simulator, seed, run, (walker, index) => seen.Add(simulator.Describe(walker, Times[index], isLast: true)));
+        return seen;
+    }
+
+    /// <summary>Simulates a run, and shows its walker at each time, with the index of that time.</summary>
+    internal void Look(OneRunSimulator simulator, Seed seed, long run, Action<Walker, int> see)
+    {
+        var next = 0;
+        simulator.Glimpse(seed, run, Note, () => next < Times.Count ? Times[next] : double.PositiveInfinity);
+
+        void Note(Walker walker, double entered, double left, bool isLast)
+        {
+            for (; IsBefore(next, isLast ? double.PositiveInfinity : left); next++)
+            {
+                see(walker, next);
+            }
+        }
+    }
+
     /// <summary>Whether there is a time of this index, and it comes before a moment.</summary>
     internal bool IsBefore(int index, double moment) => index < Times.Count && Times[index] * (1 + Rounding) < moment;
 }

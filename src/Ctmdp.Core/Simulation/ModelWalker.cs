@@ -1,25 +1,20 @@
 namespace Ctmdp;
 
 /// <summary>The definition: the transitions that the decision allows race.</summary>
-internal sealed class ModelWalker(Timetable timetable, ModelRules rules, Formula isUrgent, WindowFormula ceiling)
-    : RacingWalker(timetable, rules)
+internal class ModelWalker(ModelWalker.Definition definition, int? cells = null)
+    : RacingWalker(definition.Timetable, definition.Rules, cells)
 {
-    private readonly double[] initial = rules.Model.NewState();
-    private readonly double[] rates = new double[rules.Model.Transitions.Count];
+    private readonly double[] initial = definition.Rules.Model.NewState();
+    private readonly double[] rates = new double[definition.Rules.Model.Transitions.Count];
 
     /// <summary>The actions that the rates would enable now. Only those at the decision count.</summary>
-    private readonly bool[] enabledSince = new bool[rules.Model.Actions.Count];
+    private readonly bool[] enabledSince = new bool[definition.Rules.Model.Actions.Count];
 
     /// <summary>Makes walkers that share the compiled model.</summary>
     public static Func<Walker> Factory(Timetable timetable)
     {
-        var model = timetable.Model;
-        var rules = new ModelRules(model);
-        var evaluator = new Evaluator(model);
-        var isUrgent = evaluator.CompileAsWritten(timetable.HasPauses ? TransitionTerms.IsUrgent(model) : Expr.False);
-        var highest = timetable.Thins ? Thinning.Ceiling(model, WindowFormula.From, WindowFormula.To) : 0;
-        var ceiling = new WindowFormula(highest, evaluator);
-        return () => new ModelWalker(timetable, rules, isUrgent, ceiling);
+        var shared = new Definition(timetable);
+        return () => new ModelWalker(shared);
     }
 
     public override void Look()
@@ -34,20 +29,39 @@ internal sealed class ModelWalker(Timetable timetable, ModelRules rules, Formula
         }
     }
 
-    protected override void Reset() => initial.CopyTo(State, 0);
+    protected sealed override void Reset()
+    {
+        initial.AsSpan(..^2).CopyTo(State);
+        Time = 0;
+        Action = NoAction;
+    }
 
-    protected override bool IsUrgent() => isUrgent(State) != 0;
+    protected sealed override bool IsUrgent() => definition.IsUrgent(State) != 0;
 
-    protected override double Ceiling(double from, double to) => ceiling.Over(State, from, to);
+    protected sealed override double Ceiling(double from, double to) => definition.Ceiling.Over(State, from, to);
 
     protected override double TotalAt(double time)
     {
         if (!KnowsRatesEarly)
         {
             Time = time;
-            IsInstant = Rules.Look(State, rates, enabledSince);
+            FindRates();
         }
 
+        return AllowedTotal();
+    }
+
+    protected override double[] RacingRates() => rates;
+
+    protected override int WinnerAt(double point) => WeightedChoice.At(rates, point);
+
+    protected override void Fire(int transition) => Rules.Fire(transition, State);
+
+    protected void FindRates() => IsInstant = Rules.Look(State, rates, enabledSince);
+
+    /// <summary>Takes the transitions of other actions out of the race.</summary>
+    protected double AllowedTotal()
+    {
         var action = Action;
         for (var i = 0; i < rates.Length; i++)
         {
@@ -57,9 +71,26 @@ internal sealed class ModelWalker(Timetable timetable, ModelRules rules, Formula
         return Rules.CheckTotal(WeightedChoice.Total(rates), State);
     }
 
-    protected override double[] RacingRates() => rates;
+    /// <summary>What the walkers of one model share.</summary>
+    internal sealed class Definition
+    {
+        public Definition(Timetable timetable)
+        {
+            var model = timetable.Model;
+            var evaluator = new Evaluator(model);
+            Timetable = timetable;
+            Rules = new ModelRules(model);
+            IsUrgent = evaluator.CompileAsWritten(timetable.HasPauses ? TransitionTerms.IsUrgent(model) : Expr.False);
+            var highest = timetable.Thins ? Thinning.Ceiling(model, WindowFormula.From, WindowFormula.To) : 0;
+            Ceiling = new WindowFormula(highest, evaluator);
+        }
 
-    protected override int WinnerAt(double point) => WeightedChoice.At(rates, point);
+        public Timetable Timetable { get; }
 
-    protected override void Fire(int transition) => Rules.Fire(transition, State);
+        public ModelRules Rules { get; }
+
+        public Formula IsUrgent { get; }
+
+        public WindowFormula Ceiling { get; }
+    }
 }

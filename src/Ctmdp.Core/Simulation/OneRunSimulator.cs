@@ -17,6 +17,9 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
     /// <summary>An event here takes about as long as so many on the vector engine.</summary>
     private const int CostOfEvent = 64;
 
+    /// <summary>After so many events a sprint stops, so that cancelling is heard.</summary>
+    private const int LongestSprint = 100_000;
+
     private readonly Decider decider = new(system, scheduler);
     private readonly Payroll payroll = new(system, kit.Judge);
     private readonly long mostPauses = kit.Timetable?.MostPauses(options) ?? 0;
@@ -31,12 +34,15 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
     /// <summary>If given, a run ends where they prove that no verdict can come.</summary>
     public Successors? Successors { get; init; }
 
+    /// <summary>The objective of runs that only have to last.</summary>
+    public static Objective Lasting(double horizon) => Objective.Always(new Window(0, horizon), Expr.True);
+
     public static OneRunSimulator Until(
         ControlledSystem system,
         double horizon,
         Scheduler scheduler,
         RunOptions options
-    ) => new(system, Objective.Always(new Window(0, horizon), Expr.True), scheduler, options);
+    ) => new(system, Lasting(horizon), scheduler, options);
 
     public Run Record(Seed seed, long run)
     {
@@ -54,9 +60,35 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         }
     }
 
+    /// <summary>Hands on the visits of a run as they come. One that is going to fail does so before the first.</summary>
+    public void Stream(Seed seed, long run, Action<Visit> take)
+    {
+        Walk(seed, run, observe: null);
+        Walk(seed, run, (walker, entered, _, isLast) => take(Describe(walker, entered, isLast)));
+    }
+
+    /// <summary>The stay that a walker is in.</summary>
+    public Visit Describe(Walker walker, double entered, bool isLast)
+    {
+        var action = walker.Action < system.Actions.Count ? system.Actions[walker.Action] : null;
+        var transition = walker.Fires && !isLast ? walker.Transition : null;
+        var visit = new Visit(entered, system.Describe(walker.State), action, transition);
+        if (system.Controls.Count == 0)
+        {
+            return visit;
+        }
+
+        var values = walker.State.Skip(system.Variables.Count);
+        return visit with { Settings = [.. system.Controls.Zip(values, (control, value) => (control.Name, control.Show(value)))] };
+    }
+
     /// <summary>Simulates one run and returns its worth in an estimate.</summary>
     public double Walk(Seed seed, long run, VisitObserver? observe) =>
         Walk(kit.NewWalker(), seed, run, new Audience(observe)).Value;
+
+    /// <summary>The same for an observer who needs no stay that ends before the time of its next look.</summary>
+    public void Glimpse(Seed seed, long run, VisitObserver observe, Func<double> nextLook) =>
+        Walk(kit.NewWalker(), seed, run, new Audience(observe, NextLook: nextLook));
 
     /// <summary>The same for an observer of each wait, who also sees those that end in a pause.</summary>
     public void WalkInSteps(Seed seed, long run, VisitObserver observe) =>
@@ -89,6 +121,7 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         var rule = default(RuleCount);
         var stayBegan = 0.0;
         var traps = Successors is null ? null : new TrapFinder(Successors, system.Variables.Count);
+        var canSprint = walker.CanSprint && LastEvent is null && (audience.Observe is null || audience.NextLook is not null);
         walker.Start(seed, run);
         Array.Clear(walker.Enabled);
         while (!(progress.HasEntered && account.EndsOnEntering(walker, progress.Time)))
@@ -96,6 +129,12 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
             if (progress.Events == LastEvent || (traps is not null && IsTrapped(walker, traps)))
             {
                 break;
+            }
+
+            if (canSprint && TrySprint(walker, audience, ref progress, ref account, ref stream))
+            {
+                stayBegan = progress.Time;
+                continue;
             }
 
             if (walker.MustDecide)
@@ -133,9 +172,26 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         return traps.IsReady && traps.IsTrapped(walker.State);
     }
 
+    private bool TrySprint(Walker walker, Audience audience, ref Progress progress, ref RunAccount account, ref RandomStream stream)
+    {
+        var from = new Milestone(progress.Time, progress.Events, account.Earned);
+        var mostEvents = Math.Min(options.MaxEvents, progress.Events + LongestSprint);
+        var until = audience.NextLook?.Invoke() ?? double.PositiveInfinity;
+        var reached = walker.Sprint(from, until, mostEvents, ref stream);
+        if (reached.Events == from.Events)
+        {
+            return false;
+        }
+
+        options.Cancellation.ThrowIfCancellationRequested();
+        account.Earned = reached.Earned;
+        progress.Reach(reached);
+        return true;
+    }
+
     private void Wait(Walker walker, double time, bool countsFirings, ref RandomStream stream)
     {
-        var exponential = -Math.Log(stream.Next());
+        var exponential = walker.Exponential(stream.Next());
         var uniform = stream.Next();
         var moment = payroll.DrawsMoments ? stream.Next() : 0;
         walker.Wait(time, exponential, uniform);
@@ -170,17 +226,6 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         }
     }
 
-    private Visit Describe(Walker walker, double entered, bool isLast)
-    {
-        var action = system.Actions.ElementAtOrDefault(walker.Action);
-        var transition = walker.Fires && !isLast ? walker.Transition : null;
-        var values = walker.State.Skip(system.Variables.Count);
-        return new(entered, system.Describe(walker.State), action, transition)
-        {
-            Settings = [.. system.Controls.Zip(values, (control, value) => (control.Name, control.Show(value)))],
-        };
-    }
-
     private ModelException NoVerdict(long run) =>
         new(
             Invariant($"Run {run} has no verdict after {options.MaxEvents:N0} events, and may never have one. ")
@@ -211,10 +256,12 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
     /// <param name="Observe">Sees each stay.</param>
     /// <param name="CountsFirings">Whether transitions earn as they fire, and not what they were expected to.</param>
     /// <param name="SeesPauses">Whether a pause ends a stay too.</param>
+    /// <param name="NextLook">If given, the stays that end before the time it returns need not be shown.</param>
     private readonly record struct Audience(
         VisitObserver? Observe,
         bool CountsFirings = false,
-        bool SeesPauses = false
+        bool SeesPauses = false,
+        Func<double>? NextLook = null
     );
 
     /// <summary>The clock of a run, and the counts that have limits.</summary>
@@ -231,6 +278,13 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
         /// <summary>The steps since time last moved.</summary>
         public int InZeroTime { get; private set; }
+
+        public void Reach(Milestone milestone)
+        {
+            Time = milestone.Time;
+            Events = milestone.Events;
+            InZeroTime = 0;
+        }
 
         public void Advance(Walker walker)
         {

@@ -43,6 +43,7 @@ internal struct RandomStream
     }
 
     /// <summary>A uniform number strictly between 0 and 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Next()
     {
         var bits = S0 + S3;

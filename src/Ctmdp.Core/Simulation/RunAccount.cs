@@ -9,11 +9,12 @@ internal struct RunAccount(Judge judge, long run)
     private readonly Window window = judge.Objective.Window;
     private readonly double end = EndlessRun.EndOf(judge.Objective);
     private double entered;
-    private double earned;
     private double? verdict;
 
     /// <summary>What the run earns per unit of time for ever, if it has come to a state without a way out.</summary>
     private double? heldRate;
+
+    public double Earned { get; set; }
 
     /// <summary>Whether the state just entered settles the run.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -35,7 +36,7 @@ internal struct RunAccount(Judge judge, long run)
         }
         else
         {
-            earned += objective.Kind == ObjectiveKind.Instant ? perTime : (perTime * length) + onLeaving;
+            Earned += objective.Kind == ObjectiveKind.Instant ? perTime : (perTime * length) + onLeaving;
         }
 
         // A state entered early counts from the moment that the window opens.
@@ -50,7 +51,7 @@ internal struct RunAccount(Judge judge, long run)
     /// <summary>The worth of a run that has ended.</summary>
     public readonly double Worth()
     {
-        if (!double.IsFinite(earned))
+        if (!double.IsFinite(Earned))
         {
             throw new ModelException(
                 Invariant($"The rewards of run {run} are too large to add up. Give them in a larger unit.")
@@ -59,9 +60,9 @@ internal struct RunAccount(Judge judge, long run)
 
         return objective.Kind switch
         {
-            ObjectiveKind.Total => verdict is null ? EndlessRun.WorthIfTrapped(objective) : earned,
-            ObjectiveKind.Average => heldRate ?? (earned / entered),
-            _ => verdict ?? (objective.Undecided + earned),
+            ObjectiveKind.Total => verdict is null ? EndlessRun.WorthIfTrapped(objective) : Earned,
+            ObjectiveKind.Average => heldRate ?? (Earned / entered),
+            _ => verdict ?? (objective.Undecided + Earned),
         };
     }
 
@@ -73,7 +74,7 @@ internal struct RunAccount(Judge judge, long run)
             var decay = objective.Discount * length;
             var left = Math.Exp(-decay);
             var span = decay < EndlessRun.SmallDecay ? length * (1 - (decay / 2)) : (1 - left) / objective.Discount;
-            earned += Math.Exp(-objective.Discount * entered) * ((perTime * span) + (left * onLeaving));
+            Earned += Math.Exp(-objective.Discount * entered) * ((perTime * span) + (left * onLeaving));
         }
         else if (walker.Until > end)
         {
@@ -81,7 +82,7 @@ internal struct RunAccount(Judge judge, long run)
         }
         else
         {
-            earned += (perTime * length) + onLeaving;
+            Earned += (perTime * length) + onLeaving;
         }
     }
 }

@@ -16,6 +16,9 @@ internal enum WaitEnd
     Timed,
 }
 
+/// <summary>Where a run stands: its clock, its events so far, and what they have earned.</summary>
+internal readonly record struct Milestone(double Time, long Events, double Earned);
+
 /// <summary>
 /// One run under way, a step at a time: make a decision if one is due, wait under it, and jump if a transition fires.
 /// </summary>
@@ -75,6 +78,18 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
     public Income Income { get; set; }
 
     protected ValueList<Control> Controls { get; } = system.Controls;
+
+    /// <summary>Whether <see cref="Sprint"/> ever gets anywhere.</summary>
+    public virtual bool CanSprint => false;
+
+    /// <summary>The standard exponential number for a uniform one.</summary>
+    public virtual double Exponential(double uniform) => -Math.Log(uniform);
+
+    /// <summary>
+    /// Takes the steps that need no attention, just as a simulator would. It stops before any that has a verdict or a
+    /// fault, takes no time, or reaches the time or the count of events that is given.
+    /// </summary>
+    public virtual Milestone Sprint(Milestone from, double until, long mostEvents, ref RandomStream stream) => from;
 
     public abstract void Start(Seed seed, long run);
 

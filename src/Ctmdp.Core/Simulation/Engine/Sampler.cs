@@ -8,6 +8,9 @@ namespace Ctmdp.Engine;
 /// </summary>
 internal sealed class Sampler
 {
+    /// <summary>Up to so many runs are quicker one after the other than in a frame of mostly idle lanes.</summary>
+    private const int FewRuns = 8;
+
     private readonly Method method;
     private readonly ConcurrentDictionary<Type, object> remembered = [];
 
@@ -26,7 +29,7 @@ internal sealed class Sampler
 
     public bool IsWide { get; }
 
-    public int FrameRows => method.FrameRows;
+    public int FrameRows => method.Lanes.Value.FrameRows;
 
     public TapePool Tapes { get; } = new();
 
@@ -42,12 +45,24 @@ internal sealed class Sampler
             return OneAtATime(scheduler).Walk;
         }
 
+        if (runs is > 0 and <= FewRuns && method.OneRun is { } compiled && scheduler is not KernelScheduler)
+        {
+            return EachOnAThread(new(Problem.System, compiled(Logarithm.Own), scheduler, Options));
+        }
+
         var simulate = Recording(scheduler, runs);
         return block => simulate(block, null);
     }
 
     /// <summary>A simulator that gives the same runs one by one.</summary>
     public OneRunSimulator OneAtATime(Scheduler scheduler) => new(Problem.System, method.Walkers(), scheduler, Options);
+
+    /// <summary>The quickest simulator of single runs without an objective.</summary>
+    public static OneRunSimulator ForPaths(ControlledSystem system, double until, Scheduler scheduler, RunOptions options)
+    {
+        var method = new Sampler(new(system, OneRunSimulator.Lasting(until), Direction.Maximise), options).method;
+        return new(system, method.OneRun?.Invoke(Logarithm.System) ?? method.Walkers(), scheduler, options);
+    }
 
     /// <summary>The walkers that suit the model's size.</summary>
     public WalkerKit Walkers() => method.Walkers();
@@ -71,6 +86,15 @@ internal sealed class Sampler
     /// <summary>For a long-run average: a function that starts a path in each lane of a new frame.</summary>
     public Func<Block, ILanePaths> Paths(Scheduler scheduler, WatchedVariables watched, long runs) =>
         IsWide ? Paths<Wide>(scheduler, watched, runs) : Paths<Portable>(scheduler, watched, runs);
+
+    private Func<Block, BlockOutcome> EachOnAThread(OneRunSimulator simulator) =>
+        block =>
+        {
+            Block[] singles = [.. Enumerable.Range(0, block.Count).Select(run => new Block(block.Seed, block.First + run, 1))];
+            var outcomes = Blocks.Map(singles, Options, simulator.Walk);
+            var rule = outcomes.Aggregate(default(RuleCount), (count, outcome) => count + outcome.Rule);
+            return new([.. outcomes.SelectMany(own => own.Values)], outcomes.Sum(own => own.Events)) { Rule = rule };
+        };
 
     private Func<Block, Tape?, BlockOutcome> Recording<T>(Scheduler scheduler, long runs)
         where T : unmanaged, ILanes<T>
@@ -122,14 +146,14 @@ internal sealed class Sampler
     private Func<Tape?, LaneEngine<T>> Engines<T>(Scheduler scheduler, long runs)
         where T : unmanaged, ILanes<T>
     {
-        var plan = new RoundPlan(Problem, method.Timetable, method.DrawsMoments, scheduler);
+        var plan = new RoundPlan(Problem, method.Timetable, method.Lanes.Value.DrawsMoments, scheduler);
         var newPolicy = LanePolicy<T>.Factory(scheduler, Problem.System, runs);
         return tape =>
         {
             var frame = new Frame(Math.Max(FrameRows, tape?.RowsNeeded ?? 0));
             frame.Rows(Rows.Fresh).Fill(Frame.True);
             var policy = Problem.System.Choices.Count == 0 ? null : newPolicy(frame);
-            return new(frame, plan, method.NewDynamics(frame), policy, tape, Options);
+            return new(frame, plan, method.Lanes.Value.NewDynamics(frame), policy, tape, Options);
         };
     }
 
@@ -163,8 +187,16 @@ internal sealed class Sampler
             return LaneByLane(sparse.Walkers, isSparse: true);
         }
 
-        var compiled = new CompiledModel(timetable, Problem.Objective, IsWide);
-        return new Method(compiled.RowsNeeded, compiled.On, PlainWalkers, timetable, compiled.DrawsMoments);
+        return new Method(new(Compile), PlainWalkers, timetable)
+        {
+            OneRun = logarithm => CompiledWalker.Kit(timetable, Problem.Objective, logarithm),
+        };
+
+        LaneMethod Compile()
+        {
+            var compiled = new CompiledModel(timetable, Problem.Objective, IsWide);
+            return new(compiled.RowsNeeded, compiled.On, compiled.DrawsMoments);
+        }
     }
 
     /// <summary>Whether an expression calls the user's own code, which cannot be compiled.</summary>
@@ -180,18 +212,19 @@ internal sealed class Sampler
     {
         var rows = Rows.For(Problem.System);
         var shared = new WalkerDynamics.Kit(Problem.System, rows, kit);
-        return new Method(rows.Count, NewDynamics, () => kit, kit.Timetable, shared.Payroll.DrawsMoments, isSparse);
+        var lanes = new LaneMethod(rows.Count, NewDynamics, shared.Payroll.DrawsMoments);
+        return new Method(new(lanes), () => kit, kit.Timetable, isSparse);
 
         Dynamics NewDynamics(Frame frame) => new WalkerDynamics(frame, rows, shared);
     }
 
-    /// <summary>How the problem is simulated: in the lanes of a frame of so many rows, and one run at a time.</summary>
-    private sealed record Method(
-        int FrameRows,
-        Func<Frame, Dynamics> NewDynamics,
-        Func<WalkerKit> Walkers,
-        Timetable? Timetable,
-        bool DrawsMoments,
-        bool IsSparse = false
-    );
+    /// <summary>How the problem is simulated in the lanes of a frame of so many rows.</summary>
+    private sealed record LaneMethod(int FrameRows, Func<Frame, Dynamics> NewDynamics, bool DrawsMoments);
+
+    /// <summary>How the problem is simulated, in lanes and one run at a time. Each is compiled only if it is used.</summary>
+    private sealed record Method(Lazy<LaneMethod> Lanes, Func<WalkerKit> Walkers, Timetable? Timetable, bool IsSparse = false)
+    {
+        /// <summary>Walkers with compiled rates, where the lanes have them too.</summary>
+        public Func<Logarithm, WalkerKit>? OneRun { get; init; }
+    }
 }

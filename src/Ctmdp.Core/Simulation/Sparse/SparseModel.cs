@@ -48,7 +48,7 @@ internal sealed class SparseModel
 
         // The circuit is complete from here on.
         Initial = InitialCells(model, circuit);
-        Steps = [.. model.Transitions.Select(transition => ConstantSteps(transition, evaluator))];
+        Steps = new ConstantSteps(model);
         AfterChoice = circuit.Downstream(circuit.ActionReaders);
         var programs = ProgramsWithin(mostGates, ChangedCells(model, evaluator), circuit).ToList();
         AfterTransition = [.. programs.Take(model.Transitions.Count)];
@@ -78,10 +78,7 @@ internal sealed class SparseModel
     /// <summary>All cells, in the initial state.</summary>
     public double[] Initial { get; }
 
-    /// <summary>
-    /// For each transition that only adds constants and cannot leave a declared range, those constants.
-    /// </summary>
-    public Step[]?[] Steps { get; }
+    public ConstantSteps Steps { get; }
 
     /// <summary>The gates to compute again once an action is chosen.</summary>
     public Circuit.Gate[] AfterChoice { get; }
@@ -117,19 +114,6 @@ internal sealed class SparseModel
     }
 
     private static Formula Reading(int cell) => cells => cells[cell];
-
-    private static Step[]? ConstantSteps(Transition transition, Evaluator evaluator)
-    {
-        var updates = transition.Updates.ToDictionary();
-        var isConstant = transition.Assignments.All(pair =>
-            RateShortcuts.StepOf(pair.Variable, pair.Value) is not null
-            && RateShortcuts.StaysInRange(transition, pair.Variable, updates)
-        );
-        return isConstant ? [.. updates.Select(update => StepOf(update.Key, update.Value))] : null;
-
-        Step StepOf(Variable variable, Expr value) =>
-            new(evaluator.SlotOf(variable), RateShortcuts.StepOf(variable, value)!.Value);
-    }
 
     /// <summary>The cells that each transition changes, and then the cell of each control.</summary>
     private static IEnumerable<int[]> ChangedCells(Model model, Evaluator evaluator) =>
@@ -197,9 +181,6 @@ internal sealed class SparseModel
         Circuit.Compute(circuit.Downstream(Enumerable.Range(0, circuit.Count)), cells);
         return cells;
     }
-
-    /// <summary>A constant that a transition adds to the variable in a slot.</summary>
-    public readonly record struct Step(int Slot, double Amount);
 
     /// <summary>
     /// Transitions that belong to the same actions, and so race together, with the levels of their tree of sums.

@@ -154,14 +154,7 @@ internal sealed class SparseWalker(SparseModel model) : RacingWalker(model.Timet
     [MethodImpl(Jit.Hot)]
     protected override void Fire(int transition)
     {
-        if (model.Steps[transition] is { } steps && IsFarFromOverflow(steps))
-        {
-            foreach (var (slot, step) in steps)
-            {
-                State[slot] += step;
-            }
-        }
-        else
+        if (!model.Steps.TryFire(transition, State))
         {
             Rules.Fire(transition, State);
         }
@@ -187,18 +180,6 @@ internal sealed class SparseWalker(SparseModel model) : RacingWalker(model.Timet
         {
             CheckRates();
         }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private bool IsFarFromOverflow(SparseModel.Step[] steps)
-    {
-        var isFar = true;
-        foreach (var (slot, step) in steps)
-        {
-            isFar &= Math.Abs(State[slot] + step) < int.MaxValue;
-        }
-
-        return isFar;
     }
 
     /// <summary>

@@ -5,20 +5,43 @@ using System.Runtime.Intrinsics;
 
 namespace Ctmdp.Engine;
 
+/// <summary>The vectors of a program.</summary>
+internal enum LaneShape
+{
+    Portable,
+
+    /// <summary>512 bits.</summary>
+    Wide,
+
+    /// <summary>A single lane. It sits in a short vector, where conditions need no branches.</summary>
+    One,
+}
+
 /// <summary>
 /// Writes one method of a <see cref="LaneProgram"/>: a loop over the lanes, with a vector instruction for each step.
 /// </summary>
-/// <param name="wide">Whether to use 512-bit vectors.</param>
+/// <param name="shape">The vectors to use.</param>
 /// <param name="spills">The rows through which values pass from one method to a later one.</param>
-internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills)
+internal sealed unsafe class LaneEmitter(LaneShape shape, Dictionary<Expr, int> spills)
 {
     private static readonly MethodInfo EachLaneMethod = typeof(LaneEmitter).GetMethod(
         nameof(EachLane),
         BindingFlags.Static | BindingFlags.NonPublic
     )!;
 
-    private readonly Type vector = wide ? typeof(Vector512<double>) : typeof(Vector<double>);
-    private readonly Type operations = wide ? typeof(Vector512) : typeof(Vector);
+    private readonly Type vector = shape switch
+    {
+        LaneShape.Wide => typeof(Vector512<double>),
+        LaneShape.One => typeof(Vector128<double>),
+        _ => typeof(Vector<double>),
+    };
+    private readonly Type operations = shape switch
+    {
+        LaneShape.Wide => typeof(Vector512),
+        LaneShape.One => typeof(Vector128),
+        _ => typeof(Vector),
+    };
+    private readonly int lanes = shape == LaneShape.One ? 1 : Frame.Lanes;
     private readonly Dictionary<Expr, LocalBuilder> locals = [];
     private readonly Dictionary<string, MethodInfo> found = [];
     private readonly DynamicMethod method = new(
@@ -56,11 +79,15 @@ internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills
             }
         }
 
-        Offset(wide ? Vector512<byte>.Count : Vector<byte>.Count);
-        Code.Emit(OpCodes.Starg_S, (byte)1);
-        Code.Emit(OpCodes.Ldarg_1);
-        Code.Emit(OpCodes.Ldloc, end);
-        Code.Emit(OpCodes.Blt_Un, loop);
+        if (lanes > 1)
+        {
+            Offset(shape == LaneShape.Wide ? Vector512<byte>.Count : Vector<byte>.Count);
+            Code.Emit(OpCodes.Starg_S, (byte)1);
+            Code.Emit(OpCodes.Ldarg_1);
+            Code.Emit(OpCodes.Ldloc, end);
+            Code.Emit(OpCodes.Blt_Un, loop);
+        }
+
         Code.Emit(OpCodes.Ret);
 
         // A delegate with a target is called directly; one without goes through a stub.
@@ -68,10 +95,10 @@ internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills
     }
 
     // Rare functions go lane by lane, and so give exactly what the one-run simulator gives.
-    private static TVector EachLane<TVector>(TVector a, TVector b, Op op)
+    private static TVector EachLane<TVector>(TVector a, TVector b, Op op, int lanes)
         where TVector : unmanaged
     {
-        for (var lane = 0; lane < sizeof(TVector) / sizeof(double); lane++)
+        for (var lane = 0; lane < Math.Min(lanes, sizeof(TVector) / sizeof(double)); lane++)
         {
             ((double*)&a)[lane] = Arithmetic.Apply(op, ((double*)&a)[lane], ((double*)&b)[lane]);
         }
@@ -98,7 +125,14 @@ internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills
     {
         Address(row);
         Push(node);
-        Code.Emit(OpCodes.Stobj, vector);
+        if (lanes > 1)
+        {
+            Code.Emit(OpCodes.Stobj, vector);
+            return;
+        }
+
+        Code.Emit(OpCodes.Call, operations.GetMethod(nameof(Vector128.ToScalar))!.MakeGenericMethod(typeof(double)));
+        Code.Emit(OpCodes.Stind_R8);
     }
 
     private void Compute(Expr node)
@@ -153,6 +187,7 @@ internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills
                 Push(operands[0]);
                 Push(operands[^1]);
                 Code.Emit(OpCodes.Ldc_I4, (int)node.Op);
+                Code.Emit(OpCodes.Ldc_I4, lanes);
                 Code.Emit(OpCodes.Call, EachLaneMethod.MakeGenericMethod(vector));
                 break;
             default:
@@ -165,7 +200,7 @@ internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills
         op switch
         {
             Op.Ceil => "Ceiling",
-            Op.Sqrt when !wide => "SquareRoot",
+            Op.Sqrt when shape == LaneShape.Portable => "SquareRoot",
             Op.Less => "LessThan",
             Op.LessOrEqual => "LessThanOrEqual",
             Op.Equal => "Equals",
@@ -233,10 +268,17 @@ internal sealed unsafe class LaneEmitter(bool wide, Dictionary<Expr, int> spills
     private void Load(int row)
     {
         Address(row);
-        Code.Emit(OpCodes.Ldobj, vector);
+        if (lanes > 1)
+        {
+            Code.Emit(OpCodes.Ldobj, vector);
+            return;
+        }
+
+        Code.Emit(OpCodes.Ldind_R8);
+        Call("Create", 1, typeof(double));
     }
 
-    private void Address(int row) => Offset(checked(row * Frame.Lanes * sizeof(double)));
+    private void Address(int row) => Offset(checked(row * lanes * sizeof(double)));
 
     private void Offset(int bytes)
     {

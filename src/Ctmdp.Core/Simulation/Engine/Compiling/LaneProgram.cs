@@ -14,14 +14,33 @@ internal sealed unsafe class LaneProgram
     private readonly LaneEmitter.Method[] methods;
 
     public LaneProgram(IReadOnlyList<(int Row, Expr Value)> outputs, int firstSpareRow, bool wide)
+        : this(outputs, firstSpareRow, wide ? LaneShape.Wide : LaneShape.Portable) { }
+
+    private LaneProgram(IReadOnlyList<(int Row, Expr Value)> outputs, int firstSpareRow, LaneShape shape)
     {
         var chunks = Schedule(outputs).Chunk(StepsPerMethod).ToList();
         var spills = Spills(chunks, outputs, firstSpareRow);
         RowsNeeded = firstSpareRow + spills.Count;
-        methods = [.. chunks.Select(chunk => new LaneEmitter(wide, spills).Emit(chunk))];
+        methods = [.. chunks.Select(chunk => new LaneEmitter(shape, spills).Emit(chunk))];
     }
 
     public int RowsNeeded { get; }
+
+    /// <summary>A program whose rows are single numbers in an array.</summary>
+    public static LaneProgram ForOneRun(IReadOnlyList<(int Row, Expr Value)> outputs, int firstSpareRow) =>
+        new(outputs, firstSpareRow, LaneShape.One);
+
+    [MethodImpl(Jit.Inline)]
+    public void Run(double[] cells)
+    {
+        fixed (double* start = cells)
+        {
+            foreach (var method in methods)
+            {
+                method(start);
+            }
+        }
+    }
 
     [MethodImpl(Jit.Inline)]
     public void Run(Frame frame)

@@ -51,6 +51,7 @@ internal static class LaneMath<T>
     }
 
     /// <summary>Likewise for <see cref="MinusLog"/>.</summary>
+    [MethodImpl(Jit.Hot)]
     public static unsafe double MinusLogOf(double x)
     {
         var lanes = MinusLog(T.Of(x));

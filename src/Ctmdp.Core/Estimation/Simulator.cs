@@ -1,3 +1,5 @@
+using Ctmdp.Engine;
+
 namespace Ctmdp;
 
 /// <summary>Single runs to look at. For means over many runs, <see cref="Estimator"/> is far faster.</summary>
@@ -68,7 +70,7 @@ public static class Simulator
         RunOptions? options = null
     )
     {
-        var simulator = OneRunSimulator.Until(system, until, scheduler, options ?? new());
+        var simulator = Sampler.ForPaths(system, until, scheduler, options ?? new());
         return Enumerable.InfiniteSequence(0L, 1L).Select(run => simulator.Record(seed, run).Visits);
     }
 
