@@ -33,6 +33,12 @@ internal sealed unsafe class SoftMax(ControlledSystem system)
     {
         var derivatives = new double[Options * kernels];
         sums.Drain(derivatives.AsSpan(kernels));
+        return Completed(derivatives, kernels);
+    }
+
+    /// <summary>The same from derivatives that have zeros for the references, which it fills in.</summary>
+    public double[] Completed(double[] derivatives, int kernels)
+    {
         foreach (var choice in Choices)
         {
             var reference = derivatives.AsSpan(choice.First * kernels, kernels);

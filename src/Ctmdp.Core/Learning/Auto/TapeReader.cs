@@ -104,6 +104,7 @@ internal sealed unsafe class TapeReader<T>(Problem problem, KernelPlan plan, Sco
     {
         using var kernels = new KernelLanes<T>(plan.Layout);
         using var sums = softMax.NewSums<T>(plan.Layout);
+        using var tabled = plan.Tables is { } tables && tables.Pay(tape.Count) ? new TabledSums<T>(tables) : null;
         using var baselines = new Frame(1);
         using var slopes = new Frame(softMax.Options);
         var inputRows = rows.InputRows;
@@ -117,11 +118,18 @@ internal sealed unsafe class TapeReader<T>(Problem problem, KernelPlan plan, Sco
                 kernels.AddSum(baselineWeights, baselines.Start);
                 FindAdvantages(page, baselines.Start);
                 softMax.Slopes<T>(page, rows, slopes.Start, possible);
-                sums.Add(CollectionsMarshal.AsSpan(possible), kernels, slopes.Start);
+                if (tabled is null)
+                {
+                    sums.Add(CollectionsMarshal.AsSpan(possible), kernels, slopes.Start);
+                }
+                else
+                {
+                    tabled.Add(new Points(page, inputRows, Lanes), CollectionsMarshal.AsSpan(possible), slopes.Start);
+                }
             }
         }
 
-        return softMax.Drain(sums, plan.Layout.Size);
+        return tabled is null ? softMax.Drain(sums, plan.Layout.Size) : softMax.Completed(tabled.Totals(), plan.Layout.Size);
     }
 
     /// <summary>The one place where a run's score enters the gradient.</summary>

@@ -3,6 +3,8 @@ namespace Ctmdp.Engine;
 /// <summary>A kernel scheduler arranged for one system.</summary>
 internal sealed class KernelPlan
 {
+    private readonly Lazy<GridTables?> tables;
+
     public KernelPlan(KernelScheduler scheduler, ControlledSystem system)
     {
         var rows = Rows.For(system);
@@ -16,6 +18,7 @@ internal sealed class KernelPlan
         Lookup = new GridLookup(scheduler.Basis, Layout.Inputs);
         var hasLookups = scheduler.Basis.Grids.Any(GridLookup.Suits);
         Summed = hasLookups ? WithoutLookups(scheduler.Basis) : new Part(Layout, Differences);
+        tables = new(() => GridTables.For(scheduler.Basis, this));
     }
 
     public KernelLayout Layout { get; }
@@ -36,6 +39,9 @@ internal sealed class KernelPlan
 
     /// <summary>The grids whose kernels are looked up.</summary>
     public GridLookup Lookup { get; }
+
+    /// <summary>The shape of a table for each grid, if the basis allows that.</summary>
+    public GridTables? Tables => tables.Value;
 
     /// <summary>The other grids, which vectors sum.</summary>
     public Part Summed { get; }

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Ctmdp.Engine;
 
 /// <summary>A soft-max over kernels for each choice, in vectors.</summary>
-internal sealed unsafe class KernelPolicy<T>(Frame frame, Rows rows, KernelPlan plan, ScoreTable? table)
+internal sealed unsafe class KernelPolicy<T>(Frame frame, Rows rows, KernelPlan plan, IScoreTable? table)
     : LanePolicy<T>(frame, rows, NoPreference)
     where T : unmanaged, ILanes<T>
 {
@@ -126,7 +126,7 @@ internal sealed unsafe class KernelPolicy<T>(Frame frame, Rows rows, KernelPlan 
         {
             timeRow[0] = points.Rows[^1];
             kernels.MoveTo(points.Frame.Start, timeRow);
-            table.Score<T>(points, kernels.Row(table.TimeLayout.Axes[0].FirstRow), options, scores);
+            table.Score(points, kernels, options, scores);
             return;
         }
 

@@ -35,7 +35,7 @@ internal unsafe class LanePolicy<T>(Frame frame, Rows rows, int preferred) : IDi
                 return frame => new LanePolicy<T>(frame, rows, constant.IndexIn(system));
             case KernelScheduler kernels:
                 var plan = new KernelPlan(kernels, system);
-                var table = system is Model ? ScoreTable.IfFaster<T>(kernels, plan, runs) : null;
+                var table = system is Model ? TableOf(kernels, plan, runs) : null;
                 return frame => new KernelPolicy<T>(frame, rows, plan, table);
             case Rule when !Wish.CallsFunctions(scheduler):
                 var wishes = Array.ConvertAll(Wish.Of(scheduler, system), Compile);
@@ -47,6 +47,9 @@ internal unsafe class LanePolicy<T>(Frame frame, Rows rows, int preferred) : IDi
         CompiledWish? Compile(Wish? wish) =>
             wish is null ? null : new(wish, new FrameLeaves(system, rows), wide: typeof(T) == typeof(Wide));
     }
+
+    private static IScoreTable? TableOf(KernelScheduler scheduler, KernelPlan plan, long runs) =>
+        (IScoreTable?)ScoreTable.IfFaster<T>(scheduler, plan, runs) ?? GridScores.IfFaster<T>(plan, runs);
 
     /// <summary>
     /// Fills the rows of weights, and draws an action by them: the number of actions where none is enabled.

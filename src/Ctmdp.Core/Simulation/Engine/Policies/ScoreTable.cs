@@ -4,9 +4,9 @@ namespace Ctmdp.Engine;
 
 /// <summary>
 /// A kernel scheduler summed over the state's axes beforehand, for every state that they tell apart. A score is then a
-/// constant plus one term for each kernel in time. Kernels are held at their ends, so unbounded variables fit too.
+/// constant plus one term for each kernel in time.
 /// </summary>
-internal sealed unsafe class ScoreTable
+internal sealed unsafe class ScoreTable : IScoreTable
 {
     private const int Lanes = Frame.Lanes;
 
@@ -19,7 +19,7 @@ internal sealed unsafe class ScoreTable
     /// <summary>The numbers whose filling in one run can be expected to repay.</summary>
     private const int NumbersPerRun = 20;
 
-    private readonly Dimension[] dimensions;
+    private readonly StateCells cells;
 
     /// <summary>The numbers in one score: the constant, and one for each kernel in time.</summary>
     private readonly int terms;
@@ -32,16 +32,13 @@ internal sealed unsafe class ScoreTable
     private ScoreTable(KernelScheduler scheduler, KernelPlan plan, Axis time)
     {
         var axes = scheduler.Basis.Grids.SelectMany(grid => grid).ToLookup(axis => axis.Variable);
-        dimensions = [.. plan.Layout.Inputs.Select((name, index) => Dimension.Over(axes[name], index))];
+        cells = new([.. plan.Layout.Inputs.Select((name, index) => StateCells.Dimension.Over(axes[name], index))]);
         TimeLayout = new KernelLayout(Basis.Grid(time));
         terms = 1 + time.Centres.Count;
         others = scheduler.Weights.Count - 1;
     }
 
-    /// <summary>The kernels in time alone.</summary>
     public KernelLayout TimeLayout { get; }
-
-    private double States => dimensions.Aggregate(1.0, (product, dimension) => product * dimension.Count);
 
     /// <summary>
     /// The table, if there can be one and it pays for so many runs. The choice never depends on the processor.
@@ -62,7 +59,7 @@ internal sealed unsafe class ScoreTable
         }
 
         var table = new ScoreTable(scheduler, plan, time);
-        var size = table.States * table.terms * table.others;
+        var size = table.cells.Count * table.terms * table.others;
         var affordable = Math.Min(MostNumbers, (double)NumbersPerRun * runs);
         if (plan.Layout.Size < KernelsPerTerm * table.terms || size > affordable)
         {
@@ -74,15 +71,13 @@ internal sealed unsafe class ScoreTable
         return table;
     }
 
-    /// <summary>
-    /// Writes the scores of some options to the first lanes of their rows, given the kernels in time.
-    /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void Score<T>(Points points, double* factors, ReadOnlySpan<int> options, double* scores)
+    public void Score<T>(Points points, KernelLanes<T> time, ReadOnlySpan<int> options, double* scores)
         where T : unmanaged, ILanes<T>
     {
         var places = stackalloc long[Lanes];
-        Locate<T>(points, places);
+        var factors = time.Row(TimeLayout.Axes[0].FirstRow);
+        cells.Locate<T>(points, terms * others, places);
         fixed (double* table = numbers)
         {
             foreach (var option in options)
@@ -122,39 +117,15 @@ internal sealed unsafe class ScoreTable
         }
     }
 
-    /// <summary>
-    /// Where each lane's numbers begin. An idle lane can hold anything, even NaN, and still lands inside the table.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private void Locate<T>(Points points, long* places)
-        where T : unmanaged, ILanes<T>
-    {
-        // A whole number added to 2^52 stands in the low bits.
-        var whole = T.Of(LaneMath<T>.TwoTo52);
-        var stride = T.Of(terms * others);
-        for (nint i = 0; i < Lanes; i += T.Count)
-        {
-            T state = default;
-            foreach (var (input, least, count) in dimensions)
-            {
-                var value = T.Load(points.Frame[points.Rows[input]] + i) - T.Of(least);
-                var place = T.Min(T.Less(default, value) & value, T.Of(count - 1));
-                state = T.MultiplyAdd(state, T.Of(count), place);
-            }
-
-            (T.MultiplyAdd(state, stride, whole) ^ whole).Store((double*)places + i);
-        }
-    }
-
     [MethodImpl(Jit.Hot)]
     private void Fill<T>(KernelPlan plan)
         where T : unmanaged, ILanes<T>
     {
         using var kernels = new KernelLanes<T>(plan.Layout);
-        using var points = new Frame(dimensions.Length + 1);
+        using var points = new Frame(cells.Dimensions.Length + 1);
         int[] inputs = [.. Enumerable.Range(0, points.RowCount)];
-        var timeRows = kernels.Row(plan.Layout.Axes.Single(axis => axis.Input == dimensions.Length).FirstRow);
-        var states = (int)States;
+        var timeRows = kernels.Row(plan.Layout.Axes.Single(axis => axis.Input == cells.Dimensions.Length).FirstRow);
+        var states = (int)cells.Count;
         for (var first = 0; first < states; first += Lanes)
         {
             Place(points, first);
@@ -180,10 +151,10 @@ internal sealed unsafe class ScoreTable
         for (var lane = 0; lane < Lanes; lane++)
         {
             var rest = first + lane;
-            for (var index = dimensions.Length - 1; index >= 0; index--)
+            for (var index = cells.Dimensions.Length - 1; index >= 0; index--)
             {
-                rest = Math.DivRem(rest, (int)dimensions[index].Count, out var place);
-                points[index][lane] = dimensions[index].Least + place;
+                rest = Math.DivRem(rest, (int)cells.Dimensions[index].Count, out var place);
+                points[index][lane] = cells.Dimensions[index].Least + place;
             }
         }
     }
@@ -206,19 +177,6 @@ internal sealed unsafe class ScoreTable
             {
                 numbers[at + term] = term == 0 ? sums[lane] : sums[lane] - numbers[at];
             }
-        }
-    }
-
-    /// <summary>An input's number, and the whole values that its axes tell apart.</summary>
-    private readonly record struct Dimension(int Input, double Least, double Count)
-    {
-        public static Dimension Over(IEnumerable<Axis> axes, int input)
-        {
-            // An axis without order is 0 past its ends, so the table needs a value there too.
-            var margin = axes.Any(axis => axis.IsUnordered) ? 1 : 0;
-            var least = Math.Floor(axes.Min(axis => axis.Centres[0])) - margin;
-            var greatest = Math.Ceiling(axes.Max(axis => axis.Centres[^1])) + margin;
-            return new(input, least, greatest - least + 1);
         }
     }
 }

@@ -42,6 +42,10 @@ internal sealed unsafe class Frame : IDisposable
     [MethodImpl(Jit.Inline)]
     public static bool IsSet(double mask) => BitConverter.DoubleToInt64Bits(mask) != 0;
 
+    /// <summary>The first address from a given one on at which no vector straddles two cache lines.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double* Aligned(double* start) => (double*)(((nint)start + Alignment - 1) & -Alignment);
+
     /// <summary>Takes the lowest lane out of a set of lanes.</summary>
     [MethodImpl(Jit.Inline)]
     public static int Pop(ref ulong lanes)
