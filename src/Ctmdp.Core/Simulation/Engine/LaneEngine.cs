@@ -151,7 +151,7 @@ internal sealed unsafe class LaneEngine<T>(
     {
         if (pacing is null)
         {
-            LaneRandom<T>.Draw(frame.Start, rows);
+            LaneRandom<T>.Draw(frame.Start, rows, rows.Choices);
         }
         else
         {

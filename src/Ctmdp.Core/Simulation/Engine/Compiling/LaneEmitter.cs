@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace Ctmdp.Engine;
@@ -24,11 +25,6 @@ internal enum LaneShape
 /// <param name="spills">The rows through which values pass from one method to a later one.</param>
 internal sealed unsafe class LaneEmitter(LaneShape shape, Dictionary<Expr, int> spills)
 {
-    private static readonly MethodInfo EachLaneMethod = typeof(LaneEmitter).GetMethod(
-        nameof(EachLane),
-        BindingFlags.Static | BindingFlags.NonPublic
-    )!;
-
     private readonly Type vector = shape switch
     {
         LaneShape.Wide => typeof(Vector512<double>),
@@ -92,6 +88,26 @@ internal sealed unsafe class LaneEmitter(LaneShape shape, Dictionary<Expr, int> 
 
         // A delegate with a target is called directly; one without goes through a stub.
         return method.CreateDelegate<Method>(string.Empty);
+    }
+
+    private static MethodInfo Helper(string name) =>
+        typeof(LaneEmitter).GetMethod(name, BindingFlags.Static | BindingFlags.NonPublic)!;
+
+    /// <summary>A lane's value does not depend on the others: one that is out of reach is replaced alone.</summary>
+    [MethodImpl(Jit.Hot)]
+    private static TVector Wave<T, TVector>(TVector angles, Op op)
+        where T : unmanaged, ILanes<T>
+        where TVector : unmanaged
+    {
+        var x = Unsafe.BitCast<TVector, T>(angles);
+        var values = op == Op.Sin ? LaneWaves<T>.Sin(x) : LaneWaves<T>.Cos(x);
+        var inReach = LaneWaves<T>.InReach(x);
+        if (T.Bits(inReach) != (1UL << T.Count) - 1)
+        {
+            values = T.Select(inReach, values, EachLane(x, x, op, T.Count));
+        }
+
+        return Unsafe.BitCast<T, TVector>(values);
     }
 
     // Rare functions go lane by lane, and so give exactly what the one-run simulator gives.
@@ -183,12 +199,18 @@ internal sealed unsafe class LaneEmitter(LaneShape shape, Dictionary<Expr, int> 
             case Op.Fault:
                 Push(double.NaN);
                 break;
+            case Op.Sin or Op.Cos when lanes > 1:
+                Push(operands[0]);
+                Code.Emit(OpCodes.Ldc_I4, (int)node.Op);
+                var own = shape == LaneShape.Wide ? typeof(Wide) : typeof(Portable);
+                Code.Emit(OpCodes.Call, Helper(nameof(Wave)).MakeGenericMethod(own, vector));
+                break;
             case Op.Exp or Op.Log or Op.Pow or Op.Sin or Op.Cos or Op.Tanh:
                 Push(operands[0]);
                 Push(operands[^1]);
                 Code.Emit(OpCodes.Ldc_I4, (int)node.Op);
                 Code.Emit(OpCodes.Ldc_I4, lanes);
-                Code.Emit(OpCodes.Call, EachLaneMethod.MakeGenericMethod(vector));
+                Code.Emit(OpCodes.Call, Helper(nameof(EachLane)).MakeGenericMethod(vector));
                 break;
             default:
                 Apply(NameOf(node.Op), operands);

@@ -11,6 +11,8 @@ internal sealed unsafe class LaneProgram
     /// <summary>The compiler keeps values in registers only in methods of modest size.</summary>
     private const int StepsPerMethod = 400;
 
+    private const int MostStages = 24;
+
     private readonly LaneEmitter.Method[] methods;
 
     public LaneProgram(IReadOnlyList<(int Row, Expr Value)> outputs, int firstSpareRow, bool wide)
@@ -18,7 +20,7 @@ internal sealed unsafe class LaneProgram
 
     private LaneProgram(IReadOnlyList<(int Row, Expr Value)> outputs, int firstSpareRow, LaneShape shape)
     {
-        var chunks = Schedule(outputs).Chunk(StepsPerMethod).ToList();
+        var chunks = Stages(Schedule(outputs), shape).SelectMany(stage => stage.Chunk(StepsPerMethod)).ToList();
         var spills = Spills(chunks, outputs, firstSpareRow);
         RowsNeeded = firstSpareRow + spills.Count;
         methods = [.. chunks.Select(chunk => new LaneEmitter(shape, spills).Emit(chunk))];
@@ -49,6 +51,29 @@ internal sealed unsafe class LaneProgram
         {
             method(frame.Start);
         }
+    }
+
+    /// <summary>
+    /// A sine is a long chain of steps that each wait for the last. In a loop of its own, those of several vectors
+    /// overlap. Many would make more methods than are worth compiling.
+    /// </summary>
+    private static List<List<LaneStep>> Stages(IEnumerable<LaneStep> steps, LaneShape shape)
+    {
+        List<List<LaneStep>> stages = [[]];
+        foreach (var step in steps)
+        {
+            var isWave = step is LaneStep.Compute { Value.Op: Op.Sin or Op.Cos };
+            if (isWave && shape != LaneShape.One && stages.Count < MostStages)
+            {
+                stages.AddRange([step], []);
+            }
+            else
+            {
+                stages[^1].Add(step);
+            }
+        }
+
+        return stages;
     }
 
     /// <summary>The row in which each value is found that one method computes and a later one reads.</summary>

@@ -101,7 +101,8 @@ internal static class LaneMath<T>
     [MethodImpl(Jit.Inline)]
     public static T Raw(long bits) => T.Of(BitConverter.Int64BitsToDouble(bits));
 
+    /// <summary>Three more steps of a polynomial, from its highest power down.</summary>
     [MethodImpl(Jit.Inline)]
-    private static T Horner(T x, T leading, double a, double b, double c) =>
+    public static T Horner(T x, T leading, double a, double b, double c) =>
         T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(leading, x, T.Of(a)), x, T.Of(b)), x, T.Of(c));
 }

@@ -20,11 +20,10 @@ internal static unsafe class LaneRandom<T>
         words[3 * Lanes] = stream.S3;
     }
 
-    /// <summary>Draws a round's numbers for the choices, the wait and the transition, in all lanes.</summary>
+    /// <summary>Draws a round's numbers for so many choices, the wait and the transition, in all lanes.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Draw(double* frame, Rows rows)
+    public static void Draw(double* frame, Rows rows, int choices)
     {
-        var choices = rows.Choices;
         for (var f = frame; f < frame + Lanes; f += T.Count)
         {
             var words = f + (Rows.Random * Lanes);
@@ -79,6 +78,12 @@ internal static unsafe class LaneRandom<T>
         for (var choice = 0; anyDecides && choice < rows.Choices; choice++)
         {
             DrawSome(frame, rows.Draw(choice), Rows.Fresh, movesIfSet: true);
+        }
+
+        if (LaneMath<T>.BitsOfRow(frame + (Rows.Held * Lanes)) == 0)
+        {
+            Draw(frame, rows, choices: 0);
+            return;
         }
 
         DrawSome(frame, Rows.Exponential, Rows.Held, movesIfSet: false);
