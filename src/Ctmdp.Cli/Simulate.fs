@@ -81,6 +81,8 @@ let run (job: Job) : Output =
         if not (job.Call.Has "seed") then
             Console.Error.WriteLine $"seed {job.Seed.Value}"
 
-        use console = new StreamWriter(Console.OpenStandardOutput(), bufferSize = pipeBuffer)
+        use console =
+            new StreamWriter(Console.OpenStandardOutput(), bufferSize = pipeBuffer)
+
         write console
         Output.empty

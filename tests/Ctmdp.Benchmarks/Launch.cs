@@ -25,7 +25,11 @@ internal static class Launch
         return program;
     });
 
-    public static string Tool => Path.Combine(AppContext.BaseDirectory, "ctmdp.dll");
+    /// <summary>
+    /// The tool that <c>CTMDP_TOOL</c> names, such as an installed one, or else the one that was built here.
+    /// </summary>
+    public static string Tool =>
+        Environment.GetEnvironmentVariable("CTMDP_TOOL") ?? Path.Combine(AppContext.BaseDirectory, "ctmdp.dll");
 
     public static string Example(string name) => Path.Combine(AppContext.BaseDirectory, "examples", name + ".ctmdp");
 

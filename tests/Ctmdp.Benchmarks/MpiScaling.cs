@@ -17,7 +17,9 @@ internal static class MpiScaling
     public static void Print()
     {
         PrintMeasured();
-        PrintProjected();
+        PrintProjected("`regions`", ModelFile.Load(Example("regions")).Problem());
+        (string, double)[] large = [("N", 1000), ("I0", 100), ("ki", 0.00012)];
+        PrintProjected("`sis` with 1,000 people", ModelFile.Load(Example("sis"), large).Problem());
     }
 
     private static void PrintMeasured()
@@ -32,13 +34,15 @@ internal static class MpiScaling
         Markdown.Line($"Two separate jobs at once take {apart:F1} s, so {gain}.");
     }
 
-    private static void PrintProjected()
+    private static void PrintProjected(string name, Problem problem)
     {
-        var steps = MeasureSteps();
+        var steps = MeasureSteps(problem);
         var serial = steps.Sum(step => step.SerialSeconds);
         var total = steps.Sum(step => step.SerialSeconds + step.Shared.Seconds);
         var exchange = Invariant($"a step exchanges {steps.Average(step => step.Shared.Bytes) / 1e3:F0} kB on average");
-        Markdown.Line($"{steps.Count} steps; the serial share is {serial / total:P1}; {exchange}.");
+        Markdown.Line(
+            $"{name}: {steps.Count} steps of up to {steps.Max(step => step.Shared.Blocks)} blocks; the serial share is {serial / total:P1}; {exchange}."
+        );
         foreach (var cores in new[] { 2, 64, 1024 })
         {
             var projected = steps.Sum(step => step.SecondsWith(cores));
@@ -54,12 +58,11 @@ internal static class MpiScaling
     }
 
     /// <summary>Times the work that ranks would share apart from the rest, with a cluster of one.</summary>
-    private static List<Timing> MeasureSteps()
+    private static List<Timing> MeasureSteps(Problem problem)
     {
         var cluster = new Alone();
         var steps = new List<Timing>();
         var clock = Stopwatch.StartNew();
-        var problem = ModelFile.Load(Example("regions")).Problem();
         var options = new RunOptions { Threads = 1, Cluster = cluster };
         foreach (var _ in Learner.Steps(problem, new AutoMethod { Runs = Runs }, new Seed(1), options))
         {

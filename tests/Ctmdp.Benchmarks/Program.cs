@@ -9,6 +9,12 @@ switch (args)
     case ["solver", var folder]:
         SolverScaling.Print(folder);
         break;
+    case ["release", var released, var shared]:
+        SinceRelease.Print(released, shared);
+        break;
+    case ["features"]:
+        Features.Print();
+        break;
     case ["mpi"]:
         MpiScaling.Print();
         break;

@@ -21,34 +21,18 @@ internal sealed unsafe class SlicedMatrix
     private readonly double[] values;
 
     /// <summary>Asks twice for the entries of each row: first to size the matrix, then to fill it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public SlicedMatrix(int rows, Action<int, List<(int Column, double Value)>> list)
+    public SlicedMatrix(int rows, Action<int, List<(int Column, double Value)>> list, Workload workload)
     {
-        var entries = new List<(int Column, double Value)>();
         firstEntry = new int[(Padded(rows) / Height) + 1];
-        for (var row = 0; row < rows; row++)
+        workload.Share(Slices, rows, (first, end) => Measure(new(first * Height, Math.Min(rows, end * Height)), list));
+        for (var slice = 0; slice < Slices; slice++)
         {
-            entries.Clear();
-            list(row, entries);
-            var slice = row / Height;
-            var end = firstEntry[slice] + (entries.Count * Height);
-            firstEntry[slice + 1] = Math.Max(firstEntry[slice + 1], end);
+            firstEntry[slice + 1] += firstEntry[slice];
         }
 
         columns = new int[firstEntry[^1]];
         values = new double[firstEntry[^1]];
-        for (var row = 0; row < rows; row++)
-        {
-            entries.Clear();
-            list(row, entries);
-            var at = firstEntry[row / Height] + (row % Height);
-            foreach (var (column, value) in entries)
-            {
-                columns[at] = column;
-                values[at] = value;
-                at += Height;
-            }
-        }
+        workload.Share(Slices, rows, (first, end) => Fill(new(first * Height, Math.Min(rows, end * Height)), list));
     }
 
     public int Size => values.Length;
@@ -131,7 +115,8 @@ internal sealed unsafe class SlicedMatrix
     }
 
     /// <summary>
-    /// For some slices, adds a term to the sum, and puts the next in place of the previous one. Returns its largest size.
+    /// For some slices, adds a term to the sum, and puts the next in place of the previous one. Returns its largest
+    /// size.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double NextTerm(
@@ -205,5 +190,37 @@ internal sealed unsafe class SlicedMatrix
         }
 
         return sum;
+    }
+
+    /// <summary>Notes the size of each slice where its end will be.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Measure(IndexRange rows, Action<int, List<(int Column, double Value)>> list)
+    {
+        var entries = new List<(int Column, double Value)>();
+        for (var row = rows.First; row < rows.End; row++)
+        {
+            entries.Clear();
+            list(row, entries);
+            ref var size = ref firstEntry[(row / Height) + 1];
+            size = Math.Max(size, entries.Count * Height);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Fill(IndexRange rows, Action<int, List<(int Column, double Value)>> list)
+    {
+        var entries = new List<(int Column, double Value)>();
+        for (var row = rows.First; row < rows.End; row++)
+        {
+            entries.Clear();
+            list(row, entries);
+            var at = firstEntry[row / Height] + (row % Height);
+            foreach (var (column, value) in entries)
+            {
+                columns[at] = column;
+                values[at] = value;
+                at += Height;
+            }
+        }
     }
 }

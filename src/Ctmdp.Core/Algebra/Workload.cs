@@ -5,10 +5,12 @@ namespace Ctmdp.Exact;
 /// <summary>Counts the solver's work, shares its loops among threads, and tells the caller how far it is.</summary>
 internal sealed class Workload(RunOptions options, double horizon, double limit)
 {
-    /// <summary>Below this many entries, waking another thread costs more than it saves.</summary>
-    private const int SmallestShare = 60_000;
+    /// <summary>Below this many entries, handing work to another thread costs more than it saves.</summary>
+    private const int SmallestShare = 20_000;
 
     private const int ProgressTicks = 1000;
+
+    private readonly Crew crew = new(options.ThreadCount);
 
     public RunOptions Options => options;
 
@@ -48,7 +50,7 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
         var parts = entries < 2 * SmallestShare ? 1 : Math.Min(options.ThreadCount, entries / SmallestShare);
         if (parts > 1)
         {
-            Parallel.For(0, parts, part => body(StartOf(part), StartOf(part + 1)));
+            crew.Run(parts, part => body(StartOf(part), StartOf(part + 1)));
         }
         else if (count > 0)
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ctmdp;
 
 /// <summary>A list that grows without copying, so that its peak memory is its size.</summary>
@@ -10,8 +12,13 @@ internal sealed class ChunkedList<T>
 
     public int Count { get; private set; }
 
-    public ref T this[int index] => ref chunks[index >> Bits][index & Mask];
+    public ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref chunks[index >> Bits][index & Mask];
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T item)
     {
         if (Count >> Bits == chunks.Count)

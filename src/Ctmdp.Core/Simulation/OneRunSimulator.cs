@@ -60,7 +60,9 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         }
     }
 
-    /// <summary>Hands on the visits of a run as they come. One that is going to fail does so before the first.</summary>
+    /// <summary>
+    /// Hands on the visits of a run as they come. One that is going to fail does so before the first.
+    /// </summary>
     public void Stream(Seed seed, long run, Action<Visit> take)
     {
         Walk(seed, run, observe: null);
@@ -79,7 +81,10 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         }
 
         var values = walker.State.Skip(system.Variables.Count);
-        return visit with { Settings = [.. system.Controls.Zip(values, (control, value) => (control.Name, control.Show(value)))] };
+        return visit with
+        {
+            Settings = [.. system.Controls.Zip(values, (control, value) => (control.Name, control.Show(value)))],
+        };
     }
 
     /// <summary>Simulates one run and returns its worth in an estimate.</summary>
@@ -121,7 +126,8 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         var rule = default(RuleCount);
         var stayBegan = 0.0;
         var traps = Successors is null ? null : new TrapFinder(Successors, system.Variables.Count);
-        var canSprint = walker.CanSprint && LastEvent is null && (audience.Observe is null || audience.NextLook is not null);
+        var canSprint =
+            walker.CanSprint && LastEvent is null && (audience.Observe is null || audience.NextLook is not null);
         walker.Start(seed, run);
         Array.Clear(walker.Enabled);
         while (!(progress.HasEntered && account.EndsOnEntering(walker, progress.Time)))
@@ -172,7 +178,13 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         return traps.IsReady && traps.IsTrapped(walker.State);
     }
 
-    private bool TrySprint(Walker walker, Audience audience, ref Progress progress, ref RunAccount account, ref RandomStream stream)
+    private bool TrySprint(
+        Walker walker,
+        Audience audience,
+        ref Progress progress,
+        ref RunAccount account,
+        ref RandomStream stream
+    )
     {
         var from = new Milestone(progress.Time, progress.Events, account.Earned);
         var mostEvents = Math.Min(options.MaxEvents, progress.Events + LongestSprint);

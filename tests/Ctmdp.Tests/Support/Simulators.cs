@@ -37,12 +37,13 @@ internal static class Simulators
         }
     }
 
-    /// <summary>Vector code, the sparse method in lanes, and the sparse method one run at a time.</summary>
+    /// <summary>Compiled code and the sparse method, each in lanes and one run at a time.</summary>
     private static IEnumerable<Func<Block, BlockOutcome>> Fast(Problem problem, Scheduler scheduler)
     {
         var sparse = new Sampler(problem, new(), isSparse: true);
         var inLanes = sparse.Recording(scheduler, runs: 0);
         yield return new Sampler(problem, new(), isSparse: false).Under(scheduler);
+        yield return new Sampler(problem, new(), isSparse: false).Under(scheduler, runs: 1);
         yield return block => inLanes(block, null);
         yield return sparse.OneAtATime(scheduler).Walk;
     }

@@ -36,7 +36,7 @@ internal sealed class Equations
         Length = SlicedMatrix.Padded(phase.Rows);
         IsPlain = phase.Rows == phase.TimedSlots;
         exits = new double[Length];
-        var mostRoundings = FillExits();
+        var mostRoundings = workload.Greatest(phase.TimedSlots, phase.TimedRows, FillExits);
         MaxExit = exits.DefaultIfEmpty().Max();
 
         var space = phase.Space;
@@ -44,8 +44,10 @@ internal sealed class Equations
         [
             .. Enumerable.Range(0, phase.TimedSlots).Where(slot => space.Is(phase.StateOf[slot], Traits.Shares)),
         ];
-        shared = new SlicedMatrix(sharers.Length, (row, entries) =>
-            phase.Collect(space.SharedEdges(phase.StateOf[sharers[row]]), entries)
+        shared = new SlicedMatrix(
+            sharers.Length,
+            (row, entries) => phase.Collect(space.SharedEdges(phase.StateOf[sharers[row]]), entries),
+            workload
         );
         own = OwnEdges(sharers);
         values = new double[phase.Slots + SlicedMatrix.Padded(sharers.Length)];
@@ -87,7 +89,9 @@ internal sealed class Equations
     public double[] Constants(Payoff payoff)
     {
         var constants = new double[Length];
-        Phase.FillConstants(payoff, constants);
+        Workload.Share(Phase.Slots, Phase.Rows, (first, end) =>
+            Phase.FillConstants(new(first, end), payoff, constants)
+        );
         return constants;
     }
 
@@ -163,7 +167,9 @@ internal sealed class Equations
     public double Advance(ChebyshevStep step, double[] term, double[] previous, double[] sum)
     {
         Workload.Spend(Work);
-        return Workload.Greatest(own.Slices, own.Size, (first, end) => own.NextTerm(first, end, step, exits, term, previous, sum));
+        return Workload.Greatest(own.Slices, own.Size, (first, end) =>
+            own.NextTerm(first, end, step, exits, term, previous, sum)
+        );
     }
 
     /// <summary>For a chain: how fast the rows change, with one rounding.</summary>
@@ -220,14 +226,14 @@ internal sealed class Equations
     }
 
     /// <summary>
-    /// Adds up each row's rates. Returns the most roundings that the sums of a row and its slot can have.
+    /// Adds up the rates of some slots' rows. Returns the most roundings that the sums of a row and its slot can have.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int FillExits()
+    private double FillExits(int first, int end)
     {
         var space = Phase.Space;
         var mostRoundings = 0;
-        for (var slot = 0; slot < Phase.TimedSlots; slot++)
+        for (var slot = first; slot < end; slot++)
         {
             var sharedEdges = space.SharedEdges(Phase.StateOf[slot]);
             var sharedRate = RateOf(sharedEdges);
@@ -286,7 +292,7 @@ internal sealed class Equations
             slotOfRow.AsSpan(Phase.FirstRow[slot]..Phase.FirstRow[slot + 1]).Fill(slot);
         }
 
-        return new SlicedMatrix(Phase.TimedRows, List);
+        return new SlicedMatrix(Phase.TimedRows, List, Workload);
 
         void List(int row, List<(int Column, double Value)> entries)
         {

@@ -21,7 +21,9 @@ internal sealed class ChebyshevSeries(Equations equations)
 
     private double Rounding => (equations.RoundingsPerStep + RoundingsPerTerm) * Track.UnitRoundoff;
 
-    /// <summary>Sums the series until it is as exact as rounding allows, or until that is worse than is allowed.</summary>
+    /// <summary>
+    /// Sums the series until it is as exact as rounding allows, or until that is worse than is allowed.
+    /// </summary>
     /// <param name="track">The values at the later end.</param>
     /// <param name="length">The time to cross.</param>
     /// <param name="allowed">The error allowed, given the one that terms which do not grow would make.</param>

@@ -22,7 +22,9 @@ internal sealed class LightCone
         }
     }
 
-    /// <summary>The cone of a phase after which nothing but the initial state's value is read; otherwise null.</summary>
+    /// <summary>
+    /// The cone of a phase after which nothing but the initial state's value is read; otherwise null.
+    /// </summary>
     public static LightCone? Of(Equations equations)
     {
         var phase = equations.Phase;

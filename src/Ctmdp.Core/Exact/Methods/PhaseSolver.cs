@@ -50,7 +50,8 @@ internal sealed class PhaseSolver
         stiffMethod = StiffMethodIfCheaper(settings.PrefersStiffMethod);
         var isDear = explicitSteps * Equations.Work > QuickWork || settings.PrefersChebyshev;
         var isSteady = phase.Space.Varying.Count == 0 && Equations.Bars is null;
-        shortCut = isDear && isSteady && ChebyshevSteps.Suits(Equations, stops.Length) ? new(Equations, stops.Length) : null;
+        shortCut =
+            isDear && isSteady && ChebyshevSteps.Suits(Equations, stops.Length) ? new(Equations, stops.Length) : null;
     }
 
     public Equations Equations { get; }

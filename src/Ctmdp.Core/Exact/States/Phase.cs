@@ -98,10 +98,12 @@ internal sealed class Phase
     public double Collect(int slot, int row, List<(int Column, double Value)> open) =>
         Collect(Space.Edges(SpaceRow(slot, row)), open) + Collect(Space.SharedEdges(StateOf[slot]), open);
 
-    /// <summary>For each row, what it earns, and the worth of its edges that end the run times their rates.</summary>
-    public void FillConstants(Payoff payoff, double[] constants)
+    /// <summary>
+    /// For each row of some slots, what it earns, and the worth of its edges that end the run times their rates.
+    /// </summary>
+    public void FillConstants(IndexRange slots, Payoff payoff, double[] constants)
     {
-        for (var slot = 0; slot < Slots; slot++)
+        for (var slot = slots.First; slot < slots.End; slot++)
         {
             var shared = EndingWorth(Space.SharedEdges(StateOf[slot]), payoff);
             for (var row = FirstRow[slot]; row < FirstRow[slot + 1]; row++)

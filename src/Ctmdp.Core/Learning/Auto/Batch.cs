@@ -14,6 +14,12 @@ internal sealed class Batch
     /// <summary>The most runs in a block, which bounds a tape's memory.</summary>
     private const int LongestBlock = 1024;
 
+    /// <summary>So many events repay a block's own costs. Longer runs make more blocks, for more workers.</summary>
+    private const double EventsPerBlock = 150_000;
+
+    /// <summary>With two runs for each lane, a short run and a long one can share it.</summary>
+    private const double ShortestHeavyBlock = 2 * Frame.Lanes;
+
     /// <summary>A model's blocks are few and long, to keep the lanes full.</summary>
     private static readonly Split ModelSplit = new(Blocks: 8, ShortestBlock: 384);
 
@@ -75,7 +81,15 @@ internal sealed class Batch
         );
         var simulate = sampler.Recording(scheduler, runs);
         var total = new Batch(plan.Differences.Length, scoring.Table);
-        Blocks.Fold(seed, runs, BlockSize(problem.System, runs), sampler.Options, Summarise, total.Add, isBulky: true);
+        Blocks.Fold(
+            seed,
+            runs,
+            BlockSize(problem.System, runs, scoring.EventsPerRun),
+            sampler.Options,
+            Summarise,
+            total.Add,
+            isBulky: true
+        );
         return total;
 
         double[] Summarise(Block block)
@@ -91,10 +105,12 @@ internal sealed class Batch
     }
 
     /// <summary>The size that gives an even number of equal blocks, so that workers finish together.</summary>
-    private static int BlockSize(ControlledSystem system, long runs)
+    private static int BlockSize(ControlledSystem system, long runs, double eventsPerRun)
     {
         var split = system is Model ? ModelSplit : BlackBoxSplit;
-        var aim = Math.Clamp(runs / split.Blocks, split.ShortestBlock, LongestBlock);
+        var byCount = Math.Clamp(runs / split.Blocks, split.ShortestBlock, LongestBlock);
+        var byWork = Math.Max(ShortestHeavyBlock, EventsPerBlock / (1 + eventsPerRun));
+        var aim = (long)Math.Min(byCount, byWork);
         var blocks = 2 * DivideUp(runs, 2 * aim);
         return (int)DivideUp(runs, blocks);
     }

@@ -72,6 +72,9 @@ internal sealed record Scoring
     /// <summary>The values of states that recur.</summary>
     public required StateValues Table { get; init; }
 
+    /// <summary>The mean so far, by which runs are shared out.</summary>
+    public double EventsPerRun { get; init; }
+
     public static Scoring For(Problem problem, LearningState state, AutoMemory memory, long runs, long? budget)
     {
         // A batch without a success has no variance, so a probability has at least that of one success.
@@ -99,6 +102,7 @@ internal sealed record Scoring
             Reliance = epochs is null ? RelianceAtEvents : RelianceAtEpochs,
             MarkRate = skipsTable ? 0 : MarkRateFor(state, epochs),
             Table = memory.Table,
+            EventsPerRun = state.Events / (state.Runs + 1.0),
         };
     }
 

@@ -129,7 +129,9 @@ internal sealed unsafe class TapeReader<T>(Problem problem, KernelPlan plan, Sco
             }
         }
 
-        return tabled is null ? softMax.Drain(sums, plan.Layout.Size) : softMax.Completed(tabled.Totals(), plan.Layout.Size);
+        return tabled is null
+            ? softMax.Drain(sums, plan.Layout.Size)
+            : softMax.Completed(tabled.Totals(), plan.Layout.Size);
     }
 
     /// <summary>The one place where a run's score enters the gradient.</summary>

@@ -58,7 +58,12 @@ internal sealed class Sampler
     public OneRunSimulator OneAtATime(Scheduler scheduler) => new(Problem.System, method.Walkers(), scheduler, Options);
 
     /// <summary>The quickest simulator of single runs without an objective.</summary>
-    public static OneRunSimulator ForPaths(ControlledSystem system, double until, Scheduler scheduler, RunOptions options)
+    public static OneRunSimulator ForPaths(
+        ControlledSystem system,
+        double until,
+        Scheduler scheduler,
+        RunOptions options
+    )
     {
         var method = new Sampler(new(system, OneRunSimulator.Lasting(until), Direction.Maximise), options).method;
         return new(system, method.OneRun?.Invoke(Logarithm.System) ?? method.Walkers(), scheduler, options);
@@ -90,7 +95,10 @@ internal sealed class Sampler
     private Func<Block, BlockOutcome> EachOnAThread(OneRunSimulator simulator) =>
         block =>
         {
-            Block[] singles = [.. Enumerable.Range(0, block.Count).Select(run => new Block(block.Seed, block.First + run, 1))];
+            Block[] singles =
+            [
+                .. Enumerable.Range(0, block.Count).Select(run => new Block(block.Seed, block.First + run, 1)),
+            ];
             var outcomes = Blocks.Map(singles, Options, simulator.Walk);
             var rule = outcomes.Aggregate(default(RuleCount), (count, outcome) => count + outcome.Rule);
             return new([.. outcomes.SelectMany(own => own.Values)], outcomes.Sum(own => own.Events)) { Rule = rule };
@@ -221,8 +229,15 @@ internal sealed class Sampler
     /// <summary>How the problem is simulated in the lanes of a frame of so many rows.</summary>
     private sealed record LaneMethod(int FrameRows, Func<Frame, Dynamics> NewDynamics, bool DrawsMoments);
 
-    /// <summary>How the problem is simulated, in lanes and one run at a time. Each is compiled only if it is used.</summary>
-    private sealed record Method(Lazy<LaneMethod> Lanes, Func<WalkerKit> Walkers, Timetable? Timetable, bool IsSparse = false)
+    /// <summary>
+    /// How the problem is simulated, in lanes and one run at a time. Each is compiled only if it is used.
+    /// </summary>
+    private sealed record Method(
+        Lazy<LaneMethod> Lanes,
+        Func<WalkerKit> Walkers,
+        Timetable? Timetable,
+        bool IsSparse = false
+    )
     {
         /// <summary>Walkers with compiled rates, where the lanes have them too.</summary>
         public Func<Logarithm, WalkerKit>? OneRun { get; init; }

@@ -21,7 +21,11 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
     {
         var shared = new Definition(timetable);
         var compiled = new OneRunProgram(timetable, objective);
-        return new(() => new CompiledWalker(shared, compiled, logarithm), new Judge(timetable.Model, objective), timetable);
+        return new(
+            () => new CompiledWalker(shared, compiled, logarithm),
+            new Judge(timetable.Model, objective),
+            timetable
+        );
     }
 
     public override double Exponential(double uniform) => draws.Exponential(uniform);
@@ -118,7 +122,11 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
             var delay = draws.Exponentials[taken] / total;
             var next = time + delay;
             var isInTime = next > time && next < limit;
-            if (!isInTime || !IsWinner(winner, sums, draws.Uniforms[taken] * total) || !program.Steps.TryFire(winner, cells))
+            if (
+                !isInTime
+                || !IsWinner(winner, sums, draws.Uniforms[taken] * total)
+                || !program.Steps.TryFire(winner, cells)
+            )
             {
                 break;
             }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ctmdp.Engine;
 
-/// <summary>Fires the transitions that only add constants, and are proved to keep the variables in their ranges.</summary>
+/// <summary>
+/// Fires the transitions that only add constants, and are proved to keep the variables in their ranges.
+/// </summary>
 internal sealed class ConstantSteps
 {
     private readonly Step[]?[] steps;

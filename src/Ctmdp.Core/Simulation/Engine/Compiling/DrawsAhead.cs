@@ -12,7 +12,9 @@ internal enum Logarithm
     Own,
 }
 
-/// <summary>The random numbers of some events of a chain, drawn together so that no event waits for a logarithm.</summary>
+/// <summary>
+/// The random numbers of some events of a chain, drawn together so that no event waits for a logarithm.
+/// </summary>
 internal sealed unsafe class DrawsAhead(Logarithm logarithm)
 {
     /// <summary>Both are whole vectors of any width.</summary>

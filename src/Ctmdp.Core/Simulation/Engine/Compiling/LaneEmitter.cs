@@ -94,7 +94,7 @@ internal sealed unsafe class LaneEmitter(LaneShape shape, Dictionary<Expr, int> 
         typeof(LaneEmitter).GetMethod(name, BindingFlags.Static | BindingFlags.NonPublic)!;
 
     /// <summary>A lane's value does not depend on the others: one that is out of reach is replaced alone.</summary>
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Inline)]
     private static TVector Wave<T, TVector>(TVector angles, Op op)
         where T : unmanaged, ILanes<T>
         where TVector : unmanaged

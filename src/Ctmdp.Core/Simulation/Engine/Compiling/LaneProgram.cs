@@ -59,7 +59,10 @@ internal sealed unsafe class LaneProgram
     /// </summary>
     private static List<List<LaneStep>> Stages(IEnumerable<LaneStep> steps, LaneShape shape)
     {
-        List<List<LaneStep>> stages = [[]];
+        List<List<LaneStep>> stages =
+        [
+            [],
+        ];
         foreach (var step in steps)
         {
             var isWave = step is LaneStep.Compute { Value.Op: Op.Sin or Op.Cos };

@@ -51,7 +51,9 @@ internal sealed class OneRunProgram
         race = LaneProgram.ForOneRun([.. forSprints, unusual, .. Sums(rates)], firstSpare);
         if (model.Actions.Count > 0)
         {
-            var enabled = TransitionTerms.EnabledActions(model).Select((holds, own) => (FirstEnabled + own, Lower(holds)));
+            var enabled = TransitionTerms
+                .EnabledActions(model)
+                .Select((holds, own) => (FirstEnabled + own, Lower(holds)));
             actions = LaneProgram.ForOneRun([unusual, .. enabled], firstSpare);
         }
 
@@ -79,7 +81,9 @@ internal sealed class OneRunProgram
     /// <summary>The cell in which the program finds the uniform number for its guess.</summary>
     public int Uniform { get; }
 
-    /// <summary>The cell that says whether a state needs a judge, and the time at which another cell takes over.</summary>
+    /// <summary>
+    /// The cell that says whether a state needs a judge, and the time at which another cell takes over.
+    /// </summary>
     public (int Stops, double End) StretchFrom(double now) =>
         now < window.Start ? (stopsEarly, window.Start) : (stopsInWindow, window.End);
 
@@ -165,19 +169,18 @@ internal sealed class OneRunProgram
         Expr Among(int first, int end)
         {
             var middle = (first + end) / 2;
-            return middle == first ? LaneMath<Portable>.TwoTo52 + first : If(Less(point, sums[middle - 1]), Among(first, middle), Among(middle, end));
+            return middle == first
+                ? LaneMath<Portable>.TwoTo52 + first
+                : If(Less(point, sums[middle - 1]), Among(first, middle), Among(middle, end));
         }
     }
 
-    private Expr Lower(Expr expr) =>
-        Replace(expr, leaf =>
-            leaf switch
+    private Expr Lower(Expr expr) => Replace(expr, leaf => leaf switch
             {
                 Variable variable => Expr.Row(evaluator.SlotOf(variable)),
                 Control control => Expr.Row(model.Variables.Count + model.Controls.IndexOf(control)),
                 { Op: Op.Time } => Expr.Row(time),
                 { Op: Op.Action, Tag: string name } => Expr.Row(action).EqualTo(model.Actions.IndexOf(name)),
                 _ => leaf,
-            }
-        );
+            });
 }

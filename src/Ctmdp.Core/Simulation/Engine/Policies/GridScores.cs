@@ -2,13 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace Ctmdp.Engine;
 
-/// <summary>A kernel scheduler summed over the state's axes beforehand, so that only the kernels in time are left.</summary>
+/// <summary>
+/// A kernel scheduler summed over the state's axes beforehand, so that only the kernels in time are left.
+/// </summary>
 internal unsafe interface IScoreTable
 {
     /// <summary>The kernels in time alone.</summary>
     KernelLayout TimeLayout { get; }
 
-    /// <summary>Writes the scores of some options to the first lanes of their rows, given the kernels in time.</summary>
+    /// <summary>
+    /// Writes the scores of some options to the first lanes of their rows, given the kernels in time.
+    /// </summary>
     void Score<T>(Points points, KernelLanes<T> time, ReadOnlySpan<int> options, double* scores)
         where T : unmanaged, ILanes<T>;
 }

@@ -33,8 +33,13 @@ internal sealed unsafe class GridTables
         Width = (options + WidestVector - 1) / WidestVector * WidestVector;
         var timeAxes = basis.Grids.SelectMany(grid => grid).Where(IsTime).Distinct().ToList();
         TimeLayout = new KernelLayout([.. timeAxes.Select(axis => ValueList.Create([axis]))], inputs: []);
-        var byAxes = basis.Grids.Zip(basis.FirstKernels).GroupBy(pair => pair.First.Where(axis => !IsTime(axis)).ToValueList());
-        Parts = [.. byAxes.Select(same => new TablePart([.. same.Key], plan.Layout.Inputs, [.. same.SelectMany(TermsOf)]))];
+        var byAxes = basis
+            .Grids.Zip(basis.FirstKernels)
+            .GroupBy(pair => pair.First.Where(axis => !IsTime(axis)).ToValueList());
+        Parts =
+        [
+            .. byAxes.Select(same => new TablePart([.. same.Key], plan.Layout.Inputs, [.. same.SelectMany(TermsOf)])),
+        ];
 
         IEnumerable<TablePart.Term> TermsOf((ValueList<Axis> Axes, int FirstKernel) grid)
         {
@@ -45,7 +50,10 @@ internal sealed unsafe class GridTables
             }
 
             var firstRow = TimeLayout.Axes[timeAxes.IndexOf(time)].FirstRow;
-            var stride = grid.Axes.SkipWhile(axis => !IsTime(axis)).Skip(1).Aggregate(1, (size, axis) => size * axis.Centres.Count);
+            var stride = grid
+                .Axes.SkipWhile(axis => !IsTime(axis))
+                .Skip(1)
+                .Aggregate(1, (size, axis) => size * axis.Centres.Count);
             var byCentre = numbers.GroupBy(own => own / stride % time.Centres.Count, own => grid.FirstKernel + own);
             return byCentre.Select(same => new TablePart.Term(firstRow + same.Key, [.. same]));
         }
@@ -69,7 +77,9 @@ internal sealed unsafe class GridTables
         }
 
         var tables = new GridTables(basis, plan);
-        return tables.Parts.Sum(part => part.Cells.Count * part.Terms.Length * tables.Width) <= MostNumbers ? tables : null;
+        return tables.Parts.Sum(part => part.Cells.Count * part.Terms.Length * tables.Width) <= MostNumbers
+            ? tables
+            : null;
     }
 
     /// <summary>Whether so many decisions repay the work on one table.</summary>
@@ -82,7 +92,9 @@ internal sealed unsafe class GridTables
     /// <summary>A table of zeros.</summary>
     public Frame NewTable() => new((Parts.Sum(SizeOf) + Lanes - 1) / Lanes);
 
-    /// <summary>The table of some weights, which lie option after option. It is pinned, and begins at its first aligned address.</summary>
+    /// <summary>
+    /// The table of some weights, which lie option after option. It is pinned, and begins at its first aligned address.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[] Fill<T>(double[] weights)
         where T : unmanaged, ILanes<T>
@@ -144,7 +156,10 @@ internal sealed unsafe class GridTables
             }
         }
 
-        return [.. Enumerable.Range(0, options * kernels).Select(at => byKernel[(at % kernels * Width) + (at / kernels)])];
+        return
+        [
+            .. Enumerable.Range(0, options * kernels).Select(at => byKernel[(at % kernels * Width) + (at / kernels)]),
+        ];
     }
 
     /// <summary>Adds to the scores, which lie lane after lane, what the table holds for each point.</summary>

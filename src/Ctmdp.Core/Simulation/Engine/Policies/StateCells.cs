@@ -12,7 +12,9 @@ internal sealed unsafe class StateCells(StateCells.Dimension[] dimensions)
 
     public double Count { get; } = dimensions.Aggregate(1.0, (product, dimension) => product * dimension.Count);
 
-    /// <summary>Each lane's cell times a stride. An idle lane can hold anything, even NaN, and still gets a cell.</summary>
+    /// <summary>
+    /// Each lane's cell times a stride. An idle lane can hold anything, even NaN, and still gets a cell.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Locate<T>(Points points, int stride, long* places)
         where T : unmanaged, ILanes<T>

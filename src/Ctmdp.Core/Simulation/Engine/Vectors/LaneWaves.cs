@@ -44,7 +44,13 @@ internal static class LaneWaves<T>
     private static T NearZero(T x)
     {
         var z = x * x;
-        var high = LaneMath<T>.Horner(z, T.Of(1 / 51090942171709440000.0), -1 / 121645100408832000.0, 1 / 355687428096000.0, -1 / 1307674368000.0);
+        var high = LaneMath<T>.Horner(
+            z,
+            T.Of(1 / 51090942171709440000.0),
+            -1 / 121645100408832000.0,
+            1 / 355687428096000.0,
+            -1 / 1307674368000.0
+        );
         var middle = LaneMath<T>.Horner(z, high, 1 / 6227020800.0, -1 / 39916800.0, 1 / 362880.0);
         var low = LaneMath<T>.Horner(z, middle, -1 / 5040.0, 1 / 120.0, -1 / 6.0);
         return T.MultiplyAdd(x * z, low, x);
