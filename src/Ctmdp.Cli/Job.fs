@@ -17,6 +17,7 @@ type Stage =
 type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: CancellationToken) =
     let mostThreads = 4096L
     let shortestLimit = 0.001
+    let longestTimeout = 1e6
 
     // A chosen seed is short enough to type again.
     let chosenSeedLimit = 1_000_000_000L
@@ -80,13 +81,33 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
         call.Excludes("property", [ "formula" ])
         Destinations.check call isLeader
 
+    let simulator =
+        let usual = SimulatorSettings()
+        let seconds = defaultArg (call.Number "simulator-timeout") usual.Timeout.TotalSeconds
+
+        if call.Has "simulator-timeout" && not (call.Has "simulator") then
+            Text.wrong "--simulator-timeout needs --simulator."
+
+        if not (seconds >= shortestLimit && seconds <= longestTimeout) then
+            Text.wrong $"--simulator-timeout is {seconds}, but must be from {shortestLimit} to {longestTimeout:N0} seconds."
+
+        let settings =
+            SimulatorSettings(Processes = options.Threads, Timeout = TimeSpan.FromSeconds seconds, Cancellation = cancellation)
+
+        call.Find "simulator" |> Option.map (fun command -> new ExternalSimulator(command, settings))
+
     let file =
         let swept =
             match stage with
             | Alone -> []
             | Swept(point, _) -> [ for name, value in point -> Constant.Of(name, value) ]
 
-        ModelFile.LoadWith(call.File, Constants.given call @ swept, Option.toObj (call.Find "properties"))
+        let constants = Constants.given call @ swept
+        let properties = Option.toObj (call.Find "properties")
+
+        match simulator with
+        | Some program -> ModelFile.LoadFor(program, call.File, constants, properties)
+        | None -> ModelFile.LoadWith(call.File, constants, properties)
 
     let property () =
         file.Find(Option.toObj (call.Find "property"))
@@ -101,7 +122,17 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
         if cluster.IsSome && fromLeader file.Text <> file.Text then
             raise (ModelException $"{call.File} is not the same file on all ranks.")
 
+        let isIdle = file.Model.Transitions.Count = 0 && simulator.IsNone
+        let hasChoices = file.Model.Actions.Count + file.Model.Controls.Count > 0
+
+        if isIdle && hasChoices && not (List.contains call.Name [ "check"; "convert" ]) then
+            Console.Error.WriteLine "The model has no transitions. If another program makes the runs, give --simulator."
+
     let clock = Stopwatch.StartNew()
+
+    /// Ends the simulator's processes, if there are any.
+    interface IDisposable with
+        member _.Dispose() = simulator |> Option.iter _.Dispose()
 
     member _.Call: Call = call
 

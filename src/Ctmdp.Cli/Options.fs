@@ -9,6 +9,8 @@ type Flag =
     | [<Unique>] Formula of text: string
     | [<Unique>] Properties of file: string
     | Const of assignments: string
+    | [<Unique>] Simulator of command: string
+    | [<Unique; CustomCommandLine "--simulator-timeout">] SimulatorTimeout of seconds: string
     | [<Unique>] Method of name: string
     | [<Unique>] Init of start: string
     | [<Unique>] Kernels of grids: string
@@ -47,6 +49,8 @@ type Flag =
             | Formula _ -> "a property of your own, such as 'Pmax=? [ F<=10 I = 0 ]'"
             | Properties _ -> "a file of further properties"
             | Const _ -> "values that override the file's constants, as A=1,B=[2,3]; T=1:0.5:10 or N=2:5 is a sweep"
+            | Simulator _ -> "a program that makes the runs, such as \"python3 sis.py\"; MODEL then has no transitions"
+            | SimulatorTimeout _ -> "the time that the simulator may take for one answer (default 30)"
             | Method _ -> "auto (default) or paper"
             | Init _ -> "uniform (default), random, a rule, an action to prefer, or a file of a scheduler or a rule"
             | Kernels _ -> "your own basis, as grids of NAME:COUNT, such as S:5,time:9+I:9"
@@ -89,6 +93,7 @@ type Command =
 
 module Commands =
     let private reading = [ "property"; "formula"; "properties"; "const" ]
+    let private delegating = [ "simulator"; "simulator-timeout" ]
     let private simulating = [ "seed"; "threads"; "max-events"; "json" ]
 
     let all: Command list =
@@ -107,11 +112,13 @@ module Commands =
                 "checkpoint" ]
               @ reading
               @ [ "confidence"; "mpi" ]
+              @ delegating
               @ simulating
             Examples =
               [ "sis.ctmdp --out sis.json --report sis.html"
                 "sis.ctmdp --method paper --init random --seed 1"
-                "regions.ctmdp --time-limit 60 --checkpoint regions.state" ] }
+                "regions.ctmdp --time-limit 60 --checkpoint regions.state"
+                "python/sis.ctmdp --simulator \"python3 python/sis.py\" --runs 60000" ] }
           { Name = "evaluate"
             Subject = "MODEL"
             Summary = "The value of one scheduler"
@@ -126,6 +133,7 @@ module Commands =
                 "report" ]
               @ reading
               @ [ "confidence"; "mpi" ]
+              @ delegating
               @ simulating
             Examples =
               [ "sis.ctmdp --scheduler treatment --width 0.002"
@@ -134,7 +142,7 @@ module Commands =
           { Name = "compare"
             Subject = "MODEL"
             Summary = "Several schedulers on common runs, and each one's difference from the first"
-            Options = [ "scheduler"; "runs" ] @ reading @ [ "confidence"; "mpi" ] @ simulating
+            Options = [ "scheduler"; "runs" ] @ reading @ [ "confidence"; "mpi" ] @ delegating @ simulating
             Examples = [ "season.ctmdp --scheduler threshold --scheduler season.json"; "hidden.ctmdp" ] }
           { Name = "explain"
             Subject = "MODEL"
@@ -143,6 +151,7 @@ module Commands =
               [ "scheduler"; "leaves"; "out"; "report" ]
               @ reading
               @ [ "confidence" ]
+              @ delegating
               @ simulating
             Examples =
               [ "sis.ctmdp --scheduler sis.json"
@@ -160,6 +169,7 @@ module Commands =
             Options =
               [ "scheduler"; "runs"; "until"; "every"; "summary"; "out" ]
               @ reading
+              @ delegating
               @ simulating
             Examples =
               [ "sis.ctmdp --scheduler sis.json --runs 20 --until 60 --out runs.csv"
@@ -169,10 +179,15 @@ module Commands =
             Summary = "What a saved scheduler does"
             Options = [ "state"; "time"; "enabled"; "json" ]
             Examples = [ "sis.json --state S=90,I=10 --time 45" ] }
+          { Name = "convert"
+            Subject = "MODEL"
+            Summary = "A PRISM, JANI or SBML model as a .ctmdp file"
+            Options = [ "out"; "properties"; "const"; "json" ]
+            Examples = [ "toggle.xml --out toggle.ctmdp"; "tandem.jani --const c=5,T=10,t=0.2 --out tandem.ctmdp" ] }
           { Name = "check"
             Subject = "MODEL"
             Summary = "Read a model and summarise it"
-            Options = reading @ [ "json" ]
+            Options = reading @ [ "simulator"; "json" ]
             Examples = [ "tandem.prism --properties tandem.props --const c=5,T=10,t=0.2" ] } ]
 
     let private cases: Lazy<ArgumentCaseInfo list> =

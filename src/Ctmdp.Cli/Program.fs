@@ -12,7 +12,7 @@ let private perform
     (cluster: Cluster option)
     (cancellation: CancellationToken)
     : Output =
-    let start (own: Call) (stage: Stage) = Job(own, stage, cluster, cancellation)
+    let start (own: Call) (stage: Stage) = new Job(own, stage, cluster, cancellation)
     let sweep = Constants.sweep call
     let isSwept = sweep.Names.Count > 0
 
@@ -20,7 +20,8 @@ let private perform
         if isSwept then
             Text.wrong $"{command.Name} takes one value for each constant. Only learn, evaluate and solve can sweep."
 
-        run (start call Alone)
+        use job = start call Alone
+        run job
 
     let atEachPoint (run: Job -> Output) =
         if isSwept then
@@ -35,6 +36,7 @@ let private perform
     | "compare" -> once Compare.run
     | "explain" -> once Explain.run
     | "simulate" -> once Simulate.run
+    | "convert" -> once Convert.run
     | "check" -> once Check.run
     | _ -> Decide.run call
 
@@ -82,6 +84,7 @@ let private explain (error: exn) : int * string =
     | :? ArgumentException -> wrongCallStatus, error.Message
     | :? InputException
     | :? ModelException
+    | :? SimulatorException
     | :? Mpi.MpiException
     | :? IO.IOException -> failureStatus, error.Message
     | :? OutOfMemoryException -> failureStatus, "There is not enough memory for this job."

@@ -34,7 +34,7 @@ let private horizon (job: Job) (scheduler: Scheduler) (all: Problem list) : floa
     | None -> (if timed.IsEmpty then endless else timed) |> List.map span |> List.max
 
 let private writer (job: Job) (count: int64) : TextWriter -> unit =
-    let model = job.File.Model
+    let model = job.File.System
     let scheduler = Schedulers.chosen job
     let all = problems job
     let until = horizon job scheduler all

@@ -208,7 +208,7 @@ let run (call: Call) (sweep: Sweep) (start: Call -> Stage -> Job) (command: Job 
 
             reraise ()
 
-    let first = at points.Head (fun () -> start calls.Head (Swept(points.Head, None)))
+    use first = at points.Head (fun () -> start calls.Head (Swept(points.Head, None)))
 
     for each in calls do
         Destinations.check each first.IsLeader
@@ -216,7 +216,11 @@ let run (call: Call) (sweep: Sweep) (start: Call -> Stage -> Job) (command: Job 
     results.Add(points.Head, at points.Head (fun () -> command first))
 
     for point, own in List.tail (List.zip points calls) do
-        results.Add(point, at point (fun () -> command (start own (Swept(point, Some first.Seed)))))
+        let perform () =
+            use job = start own (Swept(point, Some first.Seed))
+            command job
+
+        results.Add(point, at point perform)
 
     let all = List.ofSeq results
     summary call first all + report call first sweep all

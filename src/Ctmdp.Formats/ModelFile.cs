@@ -2,23 +2,41 @@ using System.Runtime.ExceptionServices;
 
 namespace Ctmdp.Formats;
 
-/// <summary>A model and its properties, read from a <c>.ctmdp</c>, PRISM or JANI file.</summary>
+/// <summary>A model and its properties, read from a <c>.ctmdp</c>, PRISM, JANI or SBML file.</summary>
 public sealed class ModelFile
 {
     private const int StackBytes = 64 << 20;
 
-    private readonly FileScope scope = new();
+    private readonly FileScope scope;
+    private readonly Source source;
+    private readonly List<Constant> given;
+    private readonly Constants constants;
 
-    private ModelFile(Source source, Constants constants, Source? propertySource)
+    /// <summary>The properties that came from a file of their own.</summary>
+    private readonly List<Property> added;
+
+    /// <summary>The <c>.ctmdp</c> text, if the file is one or was translated into one.</summary>
+    private Source? native;
+
+    private ModelFile(Source source, IEnumerable<Constant> values, Source? propertySource, ExternalSimulator? simulator)
     {
-        var build = Read(source, constants);
+        this.source = source;
+        given = [.. values];
+        constants = new Constants(given);
+        scope = new() { Simulated = simulator is null ? null : model => Served(simulator, model) };
+        var build = Read();
+        if (simulator is not null && native != source)
+        {
+            throw source.Error("A simulator needs a .ctmdp file that declares its variables, choices, rewards and properties.");
+        }
+
         var more = propertySource is null ? null : PropertyList.Read(propertySource, scope, constants);
         constants.CheckAllUsed(isBuilt: false);
         var (model, own) = build();
         constants.CheckAllUsed(isBuilt: true);
         Model = model;
         own.ForEach(property => scope.Properties[property.Name] = property);
-        var added = more?.Invoke(Model) ?? [];
+        added = [.. more?.Invoke(Model) ?? []];
         if (added.CountBy(property => property.Name).FirstOrDefault(pair => pair.Value > 1).Key is { } twice)
         {
             throw propertySource!.Error($"The property \"{twice}\" is declared twice.");
@@ -36,6 +54,9 @@ public sealed class ModelFile
 
     /// <summary>The model.</summary>
     public Model Model { get; }
+
+    /// <summary>What its problems are about: the model, or the simulator that the file was read for.</summary>
+    public ControlledSystem System => scope.System ?? Model;
 
     /// <summary>
     /// The properties, including those that cannot be run. One in a property file replaces the model's own of that
@@ -67,16 +88,23 @@ public sealed class ModelFile
 
     /// <summary>As <see cref="Load"/>, with constants that may be lists.</summary>
     /// <exception cref="InputException">A file is faulty.</exception>
-    public static ModelFile LoadWith(string path, IEnumerable<Constant> constants, string? properties = null)
+    public static ModelFile LoadWith(string path, IEnumerable<Constant> constants, string? properties = null) =>
+        Open(path, constants, properties, simulator: null);
+
+    /// <summary>
+    /// Reads a <c>.ctmdp</c> file without transitions, whose runs another program makes. The problems last as long as
+    /// the simulator does. A file itself can never start a program.
+    /// </summary>
+    /// <exception cref="InputException">A file is faulty.</exception>
+    public static ModelFile LoadFor(
+        ExternalSimulator simulator,
+        string path,
+        IEnumerable<Constant>? constants = null,
+        string? properties = null
+    )
     {
-        var limit = path.EndsWith(".jani", StringComparison.OrdinalIgnoreCase) ? Source.JsonBytes : Source.ModelBytes;
-        return OnLargeStack(() =>
-        {
-            var source = Source.Load(path, limit);
-            var given = new Constants(constants);
-            var propertySource = properties is null ? null : Source.Load(properties, Source.ModelBytes);
-            return new ModelFile(source, given, propertySource);
-        });
+        ArgumentNullException.ThrowIfNull(simulator);
+        return Open(path, constants ?? [], properties, simulator);
     }
 
     /// <summary>Reads a model from text, in any of the formats. The name stands in errors.</summary>
@@ -88,7 +116,7 @@ public sealed class ModelFile
 
     /// <summary>As <see cref="Parse"/>, with constants that may be lists.</summary>
     public static ModelFile ParseWith(string text, IEnumerable<Constant> constants, string name = "model") =>
-        OnLargeStack(() => new ModelFile(new Source(name, text), new Constants(constants), null));
+        OnLargeStack(() => new ModelFile(new Source(name, text), constants, null, null));
 
     /// <summary>
     /// A problem as the text of a <c>.ctmdp</c> file, which reads back equal. It must be made of expressions alone.
@@ -173,6 +201,20 @@ public sealed class ModelFile
     /// <summary>As <see cref="LoadRules"/>, from text. The name stands in errors.</summary>
     public ValueList<Rule> ParseRules(string text, string name = "rules") => ReadRules(new Source(name, text));
 
+    /// <summary>
+    /// The whole file as the text of a <c>.ctmdp</c> file that gives the same values, with the constants and the
+    /// properties that were given beside it.
+    /// </summary>
+    /// <exception cref="InputException">It cannot be written so.</exception>
+    public string Convert() =>
+        OnLargeStack(() =>
+        {
+            lock (scope)
+            {
+                return Verified(Converted());
+            }
+        });
+
     /// <inheritdoc/>
     public override string ToString() =>
         string.Join('\n', [Model.ToString(), .. Properties.Select(property => $"property {property}")]);
@@ -203,8 +245,63 @@ public sealed class ModelFile
         }
     }
 
+    private static ModelFile Open(string path, IEnumerable<Constant> constants, string? properties, ExternalSimulator? simulator)
+    {
+        var limit = path.EndsWith(".jani", StringComparison.OrdinalIgnoreCase) ? Source.JsonBytes : Source.ModelBytes;
+        return OnLargeStack(() =>
+        {
+            var source = Source.Load(path, limit);
+            var propertySource = properties is null ? null : Source.Load(properties, Source.ModelBytes);
+            return new ModelFile(source, constants, propertySource, simulator);
+        });
+    }
+
     private static IEnumerable<Constant> Numbers(IEnumerable<(string Name, double Value)>? constants) =>
         (constants ?? []).Select(pair => Constant.Of(pair.Name, pair.Value));
+
+    private RemoteSystem Served(ExternalSimulator simulator, Model model)
+    {
+        var paid = scope.Rewards.Values.SelectMany(reward => reward().PerEvent).Select(pair => pair.Transition);
+        try
+        {
+            return simulator.Serving(new(model, [.. constants.Singles(scope)], [.. paid.Distinct()]));
+        }
+        catch (ArgumentException error)
+        {
+            throw source.Error(error.Message);
+        }
+    }
+
+    private string Converted()
+    {
+        var writer = new ModelWriter(Model, scope);
+        if (native is not null)
+        {
+            return NativeCopy.Of(native, given, added.ToDictionary(property => property.Name, writer.LineOf));
+        }
+
+        var formulas = RuleTerms.Of(scope, Model).Where(term => scope.Formulas.ContainsKey(term.Name));
+        return writer.Write(source.Name, constants.Singles(scope).Concat(formulas), Properties);
+    }
+
+    /// <summary>A text that would not read back is never handed out.</summary>
+    private string Verified(string text)
+    {
+        if (text.Length > Source.ModelBytes)
+        {
+            throw source.Error("As a .ctmdp file this model would pass the limit of 16 MB.");
+        }
+
+        try
+        {
+            _ = scope.System is null ? Parse(text) : null;
+            return text;
+        }
+        catch (InputException error)
+        {
+            throw source.Error($"This model cannot be written as a .ctmdp file. {error.Cause}");
+        }
+    }
 
     private ValueList<(string Name, Expr Value)> ListTerms()
     {
@@ -240,20 +337,27 @@ public sealed class ModelFile
             }
         });
 
-    private ModelBuilder Read(Source source, Constants constants)
+    private ModelBuilder Read()
     {
         var extension = Path.GetExtension(source.Name).ToUpperInvariant();
-        if (extension == ".JANI" || source.Text.AsSpan().TrimStart().StartsWith('{'))
+        var start = source.Text.AsSpan().TrimStart();
+        if (extension == ".JANI" || start.StartsWith('{'))
         {
             scope.Dialect = Dialect.Jani;
             return JaniReader.Read(source, scope, constants);
         }
 
-        var tokens = Lexer.Read(source);
+        var isSbml = extension is ".XML" or ".SBML" || start.StartsWith('<');
+        var text = isSbml ? SbmlTranslator.Translate(source) : source;
+        var tokens = Lexer.Read(text);
         var hasPrismExtension = extension is ".PRISM" or ".SM" or ".NM" or ".PM" or ".MA";
-        return hasPrismExtension || tokens.Exists(token => token.Is("endmodule"))
-            ? PrismReader.Read(source, tokens, scope, constants)
-            : NativeReader.Read(source, tokens, scope, constants);
+        if (!isSbml && (hasPrismExtension || tokens.Exists(token => token.Is("endmodule"))))
+        {
+            return PrismReader.Read(source, tokens, scope, constants);
+        }
+
+        native = text;
+        return NativeReader.Read(text, tokens, scope, constants);
     }
 
     // The limits on nesting must hold whatever stack the caller has.

@@ -16,12 +16,12 @@ public static class RunsCsv
     /// </summary>
     public static void Write(TextWriter writer, ControlledSystem system, IEnumerable<IEnumerable<Visit>> runs)
     {
-        var row = Begin(writer, [.. Headings(system), "transition"]);
+        var rows = new VisitRows(Begin(writer, [.. Headings(system), "transition"]), system);
         foreach (var (index, run) in runs.Index())
         {
             foreach (var visit in run)
             {
-                WriteStay(row, system, index, visit);
+                rows.WriteStay(index, visit);
             }
         }
     }
@@ -42,10 +42,10 @@ public static class RunsCsv
     {
         Require.InRange(runs, 0, Limits.Runs);
         var simulator = Sampler.ForPaths(system, until, scheduler, options ?? new());
-        var row = Begin(writer, [.. Headings(system), "transition"]);
+        var rows = new VisitRows(Begin(writer, [.. Headings(system), "transition"]), system);
         for (var run = 0L; run < runs; run++)
         {
-            simulator.Stream(seed, run, visit => WriteStay(row, system, run, visit));
+            simulator.Stream(seed, run, visit => rows.WriteStay(run, visit));
         }
     }
 
@@ -83,7 +83,8 @@ public static class RunsCsv
     /// </summary>
     public static void WriteSummary(TextWriter writer, ControlledSystem system, IEnumerable<Snapshot> snapshots)
     {
-        var row = Begin(writer, ["time", .. system.Variables.SelectMany(SummaryHeadings)]);
+        var shown = system.Shown.SelectMany(each => Statistics, (each, statistic) => $"{each.Name}-{statistic}");
+        var row = Begin(writer, ["time", .. system.Variables.SelectMany(SummaryHeadings), .. shown]);
         foreach (var snapshot in snapshots)
         {
             double[] numbers = [snapshot.Time, .. snapshot.Variables.SelectMany(Numbers)];
@@ -105,7 +106,8 @@ public static class RunsCsv
     {
         var variables = system.VariableNames.Select(name => Heading("var:", name));
         var controls = system.Controls.Select(control => Heading("control:", control.Name));
-        return ["run", "time", .. variables, .. controls.DefaultIfEmpty("action")];
+        var shown = system.Shown.Select(each => Heading("var:", each.Name));
+        return ["run", "time", .. variables, .. shown, .. controls.DefaultIfEmpty("action")];
     }
 
     private static string Heading(string prefix, string name) => OwnColumns.Contains(name) ? prefix + name : name;
@@ -124,57 +126,12 @@ public static class RunsCsv
 
     private static void WriteSamples(TextWriter writer, ControlledSystem system, IEnumerable<IEnumerable<Visit>> runs)
     {
-        var row = Begin(writer, Headings(system));
+        var rows = new VisitRows(Begin(writer, Headings(system)), system);
         foreach (var (index, run) in runs.Index())
         {
             foreach (var visit in run)
             {
-                AddCells(row, system, index, visit);
-                row.End();
-            }
-        }
-    }
-
-    private static void WriteStay(CsvRow row, ControlledSystem system, long run, Visit visit)
-    {
-        AddCells(row, system, run, visit);
-        row.AddName(visit.Transition);
-        row.End();
-    }
-
-    private static void AddCells(CsvRow row, ControlledSystem system, long run, Visit visit)
-    {
-        row.Add(run);
-        row.Add(visit.Time);
-        var values = visit.State.Values;
-        for (var index = 0; index < Math.Min(values.Count, system.Variables.Count); index++)
-        {
-            var names = system.Variables[index].ValueNames;
-            if (names.Count > 0)
-            {
-                row.AddName(names[values[index]]);
-            }
-            else
-            {
-                row.Add(values[index]);
-            }
-        }
-
-        if (system.Controls.Count == 0)
-        {
-            row.AddName(visit.Action);
-        }
-
-        for (var index = 0; index < system.Controls.Count; index++)
-        {
-            var shown = index < visit.Settings.Count ? visit.Settings[index].Value : "";
-            if (system.Controls[index].ValueNames.Count > 0)
-            {
-                row.AddName(shown);
-            }
-            else
-            {
-                row.AddAsItIs(shown);
+                rows.WriteMoment(index, visit);
             }
         }
     }

@@ -29,7 +29,7 @@ internal sealed class Sample
         var problem = IsExcerpt ? Excerpt.Of(given, scheduler, seed, options) : given;
         Problem = problem;
         Periods = IsTimeless ? new(Count: 1, problem.Horizon, StartWithDecisions: false) : Periods.Of(problem);
-        Rules = system is Model model ? new ModelRules(model) : null;
+        Rules = ModelRules.OfChoices(system);
         var evaluator = new Evaluator(system);
         observations = [.. system.Observations.Select(observation => evaluator.Compile(observation.Value))];
         var policies = scheduler.BindChoices(system).ToList();

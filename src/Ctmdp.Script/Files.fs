@@ -20,7 +20,7 @@ module ModelFile =
     let private pairs (constants: (string * float) list) : struct (string * float) list =
         [ for name, value in constants -> struct (name, value) ]
 
-    /// Reads a .ctmdp, PRISM or JANI file.
+    /// Reads a .ctmdp, PRISM, JANI or SBML file.
     let load (path: string) : ModelFile = ModelFile.Load path
 
     /// Reads a file with values for its constants, and perhaps a file of further properties.
@@ -32,6 +32,13 @@ module ModelFile =
     /// Reads a file with constants that may be lists, and perhaps a file of further properties.
     let loadGiven (constants: Constant list) (properties: string option) (path: string) : ModelFile =
         ModelFile.LoadWith(path, constants, Option.toObj properties)
+
+    /// Reads a file without transitions, whose runs the simulator makes. Bind that with `use`, so that it ends.
+    let loadFor (simulator: ExternalSimulator) (constants: (string * float) list) (path: string) : ModelFile =
+        ModelFile.LoadFor(simulator, path, List.map (fun (name, value) -> Constant.Of(name, value)) constants)
+
+    /// The whole file as the text of a .ctmdp file.
+    let convert (file: ModelFile) : string = file.Convert()
 
     /// Reads text with constants that may be lists.
     let parseGiven (constants: Constant list) (text: string) : ModelFile = ModelFile.ParseWith(text, constants)

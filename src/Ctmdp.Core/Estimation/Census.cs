@@ -1,10 +1,9 @@
-using System.Numerics;
 using Ctmdp.Engine;
 
 namespace Ctmdp;
 
 /// <summary>
-/// Sums up each variable at each time of a grid. All sums are of whole numbers, so their order does not matter. Where a
+/// Sums up each variable at each time of a grid. Runs are added in their order, so threads change nothing. Where a
 /// variable takes too many values to count each, the runs are repeated to look inside the bins that hold the quantiles.
 /// </summary>
 internal sealed class Census
@@ -17,10 +16,10 @@ internal sealed class Census
     private const int FewestBins = 16;
     private const int LongestWave = 4096;
 
-    private static readonly int[] Percents = [5, 50, 95];
-
     private readonly TimeGrid grid;
     private readonly ValueList<Variable> variables;
+    private readonly ValueList<Observation> shown;
+    private readonly ShownValues shownValues;
     private readonly OneRunSimulator simulator;
     private readonly RunOptions options;
     private readonly int cellCount;
@@ -31,19 +30,23 @@ internal sealed class Census
         this.grid = grid;
         this.options = options;
         variables = system.Variables;
-        var size = Invariant($"{grid.Times.Count:N0} times of {variables.Count:N0} variables");
+        shown = system.Shown;
+        shownValues = new(system);
+        var size = Invariant($"{grid.Times.Count:N0} times of {Columns:N0} variables");
         Require.That(
-            (long)grid.Times.Count * variables.Count <= MostCells,
+            (long)grid.Times.Count * Columns <= MostCells,
             Invariant($"A summary at {size} passes the limit of {MostCells:N0} in all. Take longer steps.")
         );
-        cellCount = grid.Times.Count * variables.Count;
+        cellCount = grid.Times.Count * Columns;
         roomPerCell = Math.Max(FewestBins, room / Math.Max(1, cellCount));
         simulator = Sampler.ForPaths(system, grid.Until, scheduler, options);
     }
 
+    private int Columns => variables.Count + shown.Count;
+
     public ValueList<Snapshot> Take(long runs, Seed seed)
     {
-        var cells = grid.Times.SelectMany(_ => variables.Select(each => new Cell(each, runs, roomPerCell))).ToArray();
+        var cells = grid.Times.SelectMany(_ => NewCells(runs)).ToArray();
         while (!Array.TrueForAll(cells, cell => cell.IsSettled))
         {
             foreach (var values in Simulate(runs, seed))
@@ -61,12 +64,18 @@ internal sealed class Census
 
         Snapshot At(double time, int index)
         {
-            var own = new ArraySegment<Cell>(cells, index * variables.Count, variables.Count);
+            var own = new ArraySegment<CensusCell>(cells, index * Columns, Columns);
             return new(time, [.. own.Select(cell => cell.ToSpread())]);
         }
     }
 
-    private IEnumerable<int[]> Simulate(long runs, Seed seed)
+    private IEnumerable<CensusCell> NewCells(long runs) =>
+        [
+            .. variables.Select(each => new CountCell(each, runs, roomPerCell)),
+            .. shown.Select(each => new ShownCell(each.Name, runs, roomPerCell)),
+        ];
+
+    private IEnumerable<double[]> Simulate(long runs, Seed seed)
     {
         var wave = Math.Min(roomPerCell, LongestWave);
         for (var first = 0L; first < runs; first += wave)
@@ -79,86 +88,16 @@ internal sealed class Census
         }
     }
 
-    /// <summary>One run's variables, time after time.</summary>
-    private int[] Follow(Seed seed, long run)
+    /// <summary>One run's columns, time after time.</summary>
+    private double[] Follow(Seed seed, long run)
     {
-        var values = new int[cellCount];
+        var values = new double[cellCount];
         grid.Look(simulator, seed, run, (walker, moment) =>
         {
-            for (var i = 0; i < variables.Count; i++)
-            {
-                values[(moment * variables.Count) + i] = (int)walker.State[i];
-            }
+            var row = values.AsSpan(moment * Columns, Columns);
+            walker.State.AsSpan(0, variables.Count).CopyTo(row);
+            shownValues.In(walker.State, grid.Times[moment]).CopyTo(row[variables.Count..]);
         });
         return values;
-    }
-
-    /// <summary>One variable at one time.</summary>
-    private sealed class Cell(Variable variable, long runs, int mostBins)
-    {
-        private readonly RankSearch[] searches =
-        [
-            .. Percents.Select(percent => RankSearch.Anywhere(Rank(percent, runs))),
-        ];
-        private readonly Histogram?[] inner = new Histogram?[Percents.Length];
-
-        /// <summary>Of all values. Only the first pass has one.</summary>
-        private Histogram? whole = new(Math.Max(mostBins, variable.ValueNames.Count));
-        private ValueList<double> shares = [];
-        private Int128 sum;
-        private Int128 squares;
-
-        public bool IsSettled => Array.TrueForAll(searches, search => search.IsSettled);
-
-        public void Add(int value)
-        {
-            if (whole is not null)
-            {
-                whole.Add(value);
-                sum += value;
-                squares += (long)value * value;
-                return;
-            }
-
-            for (var i = 0; i < searches.Length; i++)
-            {
-                if (searches[i].Holds(value))
-                {
-                    inner[i]?.Add(value);
-                }
-            }
-        }
-
-        public void EndPass()
-        {
-            if (whole is { } counts && !variable.IsBoolean)
-            {
-                shares = [.. variable.ValueNames.Select((_, value) => (double)counts.CountOf(value) / runs)];
-            }
-
-            for (var i = 0; i < searches.Length; i++)
-            {
-                searches[i] = (whole ?? inner[i])?.Find(searches[i].Rank) ?? searches[i];
-                inner[i] = searches[i].IsSettled ? null : new Histogram(mostBins);
-            }
-
-            whole = null;
-        }
-
-        public Spread ToSpread()
-        {
-            var scatter = ((BigInteger)squares * runs) - BigInteger.Pow(sum, 2);
-            return new(variable.Name)
-            {
-                Mean = (double)sum / runs,
-                StandardDeviation = runs > 1 ? Math.Sqrt((double)scatter / runs / (runs - 1)) : 0,
-                Low = (int)searches[0].Least,
-                Median = (int)searches[1].Least,
-                High = (int)searches[2].Least,
-                Shares = shares,
-            };
-        }
-
-        private static long Rank(int percent, long runs) => ((percent * runs) + 99) / 100;
     }
 }

@@ -2,7 +2,7 @@ namespace Ctmdp;
 
 /// <summary>Many runs at one moment.</summary>
 /// <param name="Time">The moment.</param>
-/// <param name="Variables">How each variable is spread, in the system's order.</param>
+/// <param name="Variables">How each variable is spread, in the system's order, and then each shown column.</param>
 public sealed record Snapshot(double Time, ValueList<Spread> Variables);
 
 /// <summary>
@@ -23,13 +23,13 @@ public sealed record Spread
     public double StandardDeviation { get; internal init; }
 
     /// <summary>The 5% quantile.</summary>
-    public int Low { get; internal init; }
+    public double Low { get; internal init; }
 
     /// <summary>The 50% quantile.</summary>
-    public int Median { get; internal init; }
+    public double Median { get; internal init; }
 
     /// <summary>The 95% quantile.</summary>
-    public int High { get; internal init; }
+    public double High { get; internal init; }
 
     /// <summary>The share of the runs that have each named value; empty for a number or a truth value.</summary>
     public ValueList<double> Shares { get; internal init; } = [];

@@ -10,7 +10,7 @@ internal sealed record Example(Sight Sight, bool[] Allowed, double[] Wanted)
     public static List<Example> AllOf(Rule rule, ControlledSystem system, Pilot pilot)
     {
         var policies = rule.BindChoices(system);
-        var rules = system is Model model ? new ModelRules(model) : null;
+        var rules = ModelRules.OfChoices(system);
         var examples = new List<Example>();
         foreach (var sight in pilot.Sights)
         {

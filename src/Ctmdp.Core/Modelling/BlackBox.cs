@@ -65,9 +65,6 @@ public abstract record BlackBox : ControlledSystem
     /// <inheritdoc/>
     public sealed override string ToString() => $"black box that reports {VariableNames}, with the actions {Actions}";
 
-    /// <summary>Whether two runs can go on from one hidden state without disturbing each other.</summary>
-    internal abstract bool CanFork { get; }
-
     internal abstract IRun Begin(Random random);
 
     /// <summary>One run of the box, with the type of its hidden state erased.</summary>

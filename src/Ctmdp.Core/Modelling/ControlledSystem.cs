@@ -1,6 +1,6 @@
 namespace Ctmdp;
 
-/// <summary>What a scheduler controls: a <see cref="Model"/> or a <see cref="BlackBox"/>.</summary>
+/// <summary>What a scheduler controls: a <see cref="Model"/>, a <see cref="BlackBox"/>, or another program.</summary>
 public abstract record ControlledSystem
 {
     private readonly ValueList<Naming> namings;
@@ -38,6 +38,12 @@ public abstract record ControlledSystem
 
     /// <summary>What a scheduler sees besides the time: by default, each variable.</summary>
     public ValueList<Observation> Observations { get; private protected init; }
+
+    /// <summary>Numbers that outputs of runs show after the variables. They read only those and the time.</summary>
+    public ValueList<Observation> Shown { get; private protected init; } = [];
+
+    /// <summary>Whether two runs can go on from one state without disturbing each other.</summary>
+    internal virtual bool CanFork => true;
 
     internal ValueList<string> VariableNames { get; }
 

@@ -136,6 +136,17 @@ public sealed record Model : ControlledSystem
         return this with { Transitions = [.. racing.Concat(timed).Select(transition => transition.Computed())] };
     }
 
+    /// <summary>The same model with these further columns in the outputs of its runs.</summary>
+    public Model Showing(params IEnumerable<Observation> shown)
+    {
+        var all = shown.ToValueList();
+        Require.Distinct([.. VariableNames, .. Controls.Select(control => control.Name), .. all.Select(each => each.Name)], "column");
+        CheckNames(all.Select(each => ($"The column '{each.Name}'", each.Value)));
+        var controlled = all.FirstOrDefault(each => each.Value.ReadsControls);
+        Require.That(controlled is null, $"The column '{controlled?.Name}' may read only variables and the time.");
+        return this with { Shown = all };
+    }
+
     /// <summary>The model as the lines of a model file.</summary>
     public override string ToString()
     {
@@ -156,6 +167,7 @@ public sealed record Model : ControlledSystem
             lines.Add($"observe {string.Join(", ", Observations)}".TrimEnd());
         }
 
+        lines.AddRange(Shown.Select(each => $"show {each}"));
         lines.AddRange(Transitions.Select(transition => transition.ToString()));
         return string.Join('\n', lines);
     }

@@ -63,6 +63,15 @@ internal sealed class ModelRules
 
     public string[] TransitionNames { get; }
 
+    /// <summary>The rules that say what can be chosen in a state, or null if only a run can tell.</summary>
+    public static ModelRules? OfChoices(ControlledSystem system) =>
+        system switch
+        {
+            Model model => new(model),
+            RemoteSystem { Controls.Count: > 0 } remote => new(remote.Declared),
+            _ => null,
+        };
+
     public bool Allows(int transition, int action) =>
         ActionsOf[transition].Length == 0 || Array.IndexOf(ActionsOf[transition], action) >= 0;
 

@@ -66,7 +66,7 @@ public abstract record Scheduler
             values[slot] = state[name];
         }
 
-        var rules = system is Model model ? new ModelRules(model) : null;
+        var rules = ModelRules.OfChoices(system);
         var enabled = system.Options.Select(_ => true).ToArray();
         if (system.Controls.Count == 0)
         {

@@ -47,7 +47,7 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
     public Run Record(Seed seed, long run)
     {
         var visits = new List<Visit>();
-        var outcome = Walk(kit.NewWalker(), seed, run, new Audience(Note, CountsFirings: true));
+        var outcome = WalkAlone(seed, run, new Audience(Note, CountsFirings: true));
         return new Run([.. visits], outcome.Value);
 
         void Note(Walker walker, double entered, double left, bool isLast)
@@ -89,15 +89,15 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
     /// <summary>Simulates one run and returns its worth in an estimate.</summary>
     public double Walk(Seed seed, long run, VisitObserver? observe) =>
-        Walk(kit.NewWalker(), seed, run, new Audience(observe)).Value;
+        WalkAlone(seed, run, new Audience(observe)).Value;
 
     /// <summary>The same for an observer who needs no stay that ends before the time of its next look.</summary>
     public void Glimpse(Seed seed, long run, VisitObserver observe, Func<double> nextLook) =>
-        Walk(kit.NewWalker(), seed, run, new Audience(observe, NextLook: nextLook));
+        WalkAlone(seed, run, new Audience(observe, NextLook: nextLook));
 
     /// <summary>The same for an observer of each wait, who also sees those that end in a pause.</summary>
     public void WalkInSteps(Seed seed, long run, VisitObserver observe) =>
-        Walk(kit.NewWalker(), seed, run, new Audience(observe, SeesPauses: true));
+        WalkAlone(seed, run, new Audience(observe, SeesPauses: true));
 
     /// <summary>Simulates the runs of a block, one after the other.</summary>
     public BlockOutcome Walk(Block block)
@@ -114,7 +114,21 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
             rule += outcome.Rule;
         }
 
+        walker.Release();
         return new(values, events) { Rule = rule };
+    }
+
+    private RunOutcome WalkAlone(Seed seed, long run, Audience audience)
+    {
+        var walker = kit.NewWalker();
+        try
+        {
+            return Walk(walker, seed, run, audience);
+        }
+        finally
+        {
+            walker.Release();
+        }
     }
 
     private RunOutcome Walk(Walker walker, Seed seed, long run, Audience audience)

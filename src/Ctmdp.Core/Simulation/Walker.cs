@@ -128,6 +128,9 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
     /// <summary>Does what ends the wait.</summary>
     public abstract void Jump();
 
+    /// <summary>Gives back what it holds of another program. It makes no more runs.</summary>
+    public virtual void Release() { }
+
     /// <summary>Throws the fault in the rates at the state's time, if there is one.</summary>
     public virtual void CheckRates() { }
 }
@@ -138,6 +141,9 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
 /// <param name="Timetable">That of a model; null for a black box.</param>
 internal sealed record WalkerKit(Func<Walker> NewWalker, Judge Judge, Timetable? Timetable)
 {
+    /// <summary>Where another program makes the runs: makes a party, whose walkers share their exchanges with it.</summary>
+    public Func<RemoteParty>? NewParty { get; init; }
+
     /// <summary>Walkers that follow the definition, for any system. They share what can be shared.</summary>
     public static WalkerKit Plain(ControlledSystem system, Objective objective)
     {
@@ -146,6 +152,14 @@ internal sealed record WalkerKit(Func<Walker> NewWalker, Judge Judge, Timetable?
         {
             var timetable = new Timetable(model, objective.Window);
             return new(ModelWalker.Factory(timetable), judge, timetable);
+        }
+
+        if (system is RemoteSystem remote)
+        {
+            var rules = new ModelRules(remote.Declared);
+            return new(() => NewParty().SoleWalker(), judge, Timetable: null) { NewParty = NewParty };
+
+            RemoteParty NewParty() => new(remote, rules);
         }
 
         return new(() => new BlackBoxWalker((BlackBox)system), judge, Timetable: null);

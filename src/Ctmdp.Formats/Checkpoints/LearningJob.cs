@@ -50,7 +50,7 @@ internal sealed record LearningJob(string Model, string Property, string Setting
     private static string ModelText(ControlledSystem system, string label)
     {
         var variables = system.Variables.Select(each => Invariant($"{each.Name} {each.RangeText} {each.Initial}"));
-        var definition = system is Model ? system.ToString() : "";
+        var definition = system is BlackBox ? "" : system.ToString();
         return string.Join('\n', [label, .. variables, .. system.Actions, definition]);
     }
 

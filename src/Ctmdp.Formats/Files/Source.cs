@@ -18,6 +18,9 @@ internal sealed class Source(string name, string text)
 
     public string Text { get; } = text.Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF');
 
+    /// <summary>For a text that was made from another file: the error there, given the line here and the cause.</summary>
+    public Func<int, string, InputException>? Blame { get; init; }
+
     public static Source Load(string path, int limit) => new(path, Decode(SafeFile.Read(path, limit)));
 
     /// <summary>A user's word, cut to the length that a message quotes.</summary>
@@ -30,6 +33,11 @@ internal sealed class Source(string name, string text)
 
     public InputException Error(int offset, string cause, bool isUnsupported = false)
     {
+        if (Blame is not null)
+        {
+            return Blame(LineAt(offset), cause);
+        }
+
         var start = Text.AsSpan(0, offset).LastIndexOf('\n') + 1;
         var lineFeed = Text.IndexOf('\n', offset);
         var end = lineFeed < 0 ? Text.Length : lineFeed;

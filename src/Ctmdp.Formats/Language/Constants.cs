@@ -56,6 +56,32 @@ internal sealed class Constants(IEnumerable<Constant> values)
         return (int)number;
     }
 
+    /// <summary>Each constant that has a single value, with that value.</summary>
+    public IEnumerable<(string Name, Expr Value)> Singles(Scope scope)
+    {
+        foreach (var name in declared.Order(StringComparer.Ordinal))
+        {
+            if (ValueOf(name) is Scalar or GivenTruth)
+            {
+                var value = ValueOf(name)!;
+                yield return (name, value.As(value.IsCondition ?? true));
+            }
+        }
+
+        // A constant that nothing needs may have no value.
+        Meaning? ValueOf(string name)
+        {
+            try
+            {
+                return scope.Find(name, cause => new InputException(name, cause)).Ordinary;
+            }
+            catch (InputException)
+            {
+                return null;
+            }
+        }
+    }
+
     public bool IsGiven(string name) => given.ContainsKey(name);
 
     /// <summary>

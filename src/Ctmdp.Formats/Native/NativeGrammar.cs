@@ -67,13 +67,19 @@ internal static class NativeGrammar
         .Then(Expression)
         .Select(NativeLine (period) => new DecideLine(period));
 
-    private static readonly Parser<Token, NativeLine> Observe = Map(
-            (name, value) => new Observed(name, value),
-            Member,
-            Value.OrNull()
-        )
-        .Separated(Word(","))
+    private static readonly Parser<Token, Observed> Item = Map((name, value) => new Observed(name, value), Member, Value.OrNull());
+
+    private static readonly Parser<Token, NativeLine> Observe = Item.Separated(Word(","))
         .Select(NativeLine (items) => new ObserveLine([.. items]));
+
+    private static readonly Parser<Token, NativeLine> Show = Item.SeparatedAtLeastOnce(Word(","))
+        .Select(NativeLine (items) => new ShowLine([.. items]));
+
+    private static readonly Parser<Token, NativeLine> Requirement = Map(
+        NativeLine (message, value) => new RequireLine(message, value),
+        Title,
+        Value
+    );
 
     private static readonly Parser<Token, NativeLine> Reward = Title.Then(name =>
         OneOf(
@@ -118,6 +124,8 @@ internal static class NativeGrammar
         ["control"] = WithLoops(Control),
         ["decide"] = WithLoops(Decide),
         ["observe"] = WithLoops(Observe),
+        ["show"] = WithLoops(Show),
+        ["require"] = WithLoops(Requirement),
         ["reward"] = WithLoops(Reward),
         ["label"] = WithLoops(Label),
         ["rule"] = WithLoops(Rule),

@@ -25,6 +25,12 @@ internal sealed record DecideLine(Syntax Period) : NativeLine;
 
 internal sealed record ObserveLine(List<Observed> Items) : NativeLine;
 
+/// <summary>Further columns for runs, in the form of observations.</summary>
+internal sealed record ShowLine(List<Observed> Items) : NativeLine;
+
+/// <summary>A condition that every state must meet, and the error for one that does not.</summary>
+internal sealed record RequireLine(NameSyntax Message, Syntax Value) : NativeLine;
+
 /// <summary>A part of a reward: earned when a transition fires, or at the end, or else over time.</summary>
 internal sealed record RewardLine(NameSyntax Name, NameSyntax? Transition, bool IsAtEnd, Syntax Value) : NativeLine;
 

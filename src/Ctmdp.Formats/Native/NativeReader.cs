@@ -9,6 +9,7 @@ internal sealed class NativeReader
     private readonly NativeDefinitions definitions;
     private readonly NativeState state;
     private readonly NativeChoices choices;
+    private readonly NativeNotes notes;
     private readonly List<TransitionLine> transitions = [];
     private readonly List<RewardLine> rewards = [];
     private readonly List<LabelLine> labelFamilies = [];
@@ -22,6 +23,7 @@ internal sealed class NativeReader
         expansion = new Expansion(scope);
         definitions = new NativeDefinitions(scope, expansion, constants);
         state = new NativeState(scope, expansion);
+        notes = new NativeNotes(scope, expansion);
         choices = new NativeChoices(scope, expansion);
     }
 
@@ -53,6 +55,12 @@ internal sealed class NativeReader
                 break;
             case ObserveLine observe:
                 state.Declare(observe);
+                break;
+            case ShowLine show:
+                notes.Declare(show);
+                break;
+            case RequireLine requirement:
+                notes.Declare(requirement);
                 break;
             case ActionsLine actions:
                 choices.Declare(actions);
@@ -102,13 +110,15 @@ internal sealed class NativeReader
         expansion.CheckValueNames();
         definitions.Check();
         var model = BuildModel();
-        foreach (var reward in new NativeRewards(expansion, model, transitions).Read(rewards))
+        var rewardReader = new NativeRewards(expansion, model, transitions) { TakesAnyEvent = scope.Simulated is not null };
+        foreach (var reward in rewardReader.Read(rewards))
         {
             scope.Rewards[reward.Name] = () => reward;
         }
 
         scope.Labels.Values.ToList().ForEach(label => label());
         scope.Rules = new RuleReader(expansion, model).Read(rules);
+        scope.System = scope.Simulated?.Invoke(model);
         return (model, BuildProperties(model));
     }
 
@@ -124,7 +134,7 @@ internal sealed class NativeReader
         var all = transitions.SelectMany(line => expansion.Each(line, round => reader.Read(line, round))).ToList();
         try
         {
-            return state.Observing(choices.ModelOf(variables, all));
+            return notes.AddTo(state.Observing(choices.ModelOf(variables, all)));
         }
         catch (ArgumentException error)
         {

@@ -24,6 +24,9 @@ internal sealed class NativeRewards
         }
     }
 
+    /// <summary>Whether another program makes the runs, so that the events are its to name.</summary>
+    public bool TakesAnyEvent { get; init; }
+
     public IEnumerable<Reward> Read(IEnumerable<RewardLine> lines)
     {
         foreach (var line in lines)
@@ -67,10 +70,11 @@ internal sealed class NativeRewards
     {
         var name = target.In(round);
         var members = families.Members(name, transitions.Contains).ToList();
-        if (!members.TrueForAll(transitions.Contains))
+        if (!TakesAnyEvent && !members.TrueForAll(transitions.Contains))
         {
             var known = transitions.Select(named => named.Key).Union(families.Names);
-            throw target.Stem.Error(Lookup.Unknown(name, "transition", known));
+            var hint = transitions.Count == 0 ? " If another program makes the runs, give --simulator." : "";
+            throw target.Stem.Error(Lookup.Unknown(name, "transition", known) + hint);
         }
 
         return members;

@@ -14,6 +14,12 @@ internal sealed class FileScope : Scope
 
     public Dialect Dialect { get; set; }
 
+    /// <summary>If another program makes the runs: from the declared model, the system that stands for it.</summary>
+    public Func<Model, ControlledSystem>? Simulated { get; init; }
+
+    /// <summary>That system, once the model has been read.</summary>
+    public ControlledSystem? System { get; set; }
+
     /// <summary>The tokens of properties for this model.</summary>
     public List<Token> Tokenise(Source source) =>
         Dialect == Dialect.Native ? Lexer.WithSingleSigns(Lexer.Read(source)) : Lexer.Read(source);

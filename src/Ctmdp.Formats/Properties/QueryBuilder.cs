@@ -3,7 +3,7 @@ namespace Ctmdp.Formats;
 /// <summary>
 /// Gathers the problems that a property poses, and gives the expressions that stand for their results.
 /// </summary>
-internal sealed class QueryBuilder(Model model)
+internal sealed class QueryBuilder(ControlledSystem system)
 {
     private readonly List<Problem> problems = [];
 
@@ -13,9 +13,9 @@ internal sealed class QueryBuilder(Model model)
         var (objective, isOpposite) = signed;
         var problem = (sense, isOpposite) switch
         {
-            ("max", false) or ("min", true) => Problem.Maximise(model, objective),
-            ("min", false) or ("max", true) => Problem.Minimise(model, objective),
-            _ => Problem.Undirected(model, objective),
+            ("max", false) or ("min", true) => Problem.Maximise(system, objective),
+            ("min", false) or ("max", true) => Problem.Minimise(system, objective),
+            _ => Problem.Undirected(system, objective),
         };
         var result = ResultOf(problem.SubjectTo(constraints));
         return isOpposite ? 1 - result : result;

@@ -3,7 +3,7 @@ namespace Ctmdp.Formats;
 /// <summary>Gives a property its meaning: the problems that it poses, and a formula over their results.</summary>
 internal sealed class QueryReader(FileScope scope, IScope names, Model model)
 {
-    private readonly QueryBuilder results = new(model);
+    private readonly QueryBuilder results = new(scope.System ?? model);
 
     /// <summary>
     /// Reads a property. Its names are the file's, and the indices of its round if it is in a family.

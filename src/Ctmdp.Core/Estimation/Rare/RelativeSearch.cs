@@ -37,7 +37,7 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
     private Objective Objective => sampler.Problem.Objective;
 
     /// <summary>In events on the vector engine, on which a black box gains nothing.</summary>
-    private int CostOfEvent => sampler.Problem.System is BlackBox ? Stepper.CostOfStep : 1;
+    private int CostOfEvent => sampler.Problem.System is Model ? 1 : Stepper.CostOfStep;
 
     public Estimate Run()
     {
@@ -46,12 +46,13 @@ internal sealed class RelativeSearch(Sampler sampler, Scheduler scheduler, Aim a
             return Plainly(Pilot(sampler, aim.MostEvents / PilotGrowth), "");
         }
 
-        if (sampler.Problem.System is BlackBox { CanFork: false })
+        if (!sampler.Problem.System.CanFork)
         {
-            const string Remedy =
+            const string ForBox =
                 "Runs cannot be split, since the black box's hidden state may be changed in place: "
                 + "give the box a function that copies it.";
-            return Plainly(Pilot(sampler, aim.MostEvents / PilotGrowth), Remedy);
+            var remedy = sampler.Problem.System is BlackBox ? ForBox : "The runs of another program cannot be split.";
+            return Plainly(Pilot(sampler, aim.MostEvents / PilotGrowth), remedy);
         }
 
         var pilot = Pilot(Impatient(), PilotEvents);

@@ -37,7 +37,7 @@ internal sealed class Sharpening(Problem problem, Scheduler scheduler, Estimate 
     public Estimate Run(RunOptions options)
     {
         var rarer = IsFailureRare ? problem.Objective.Opposite() : problem.Objective;
-        if (rarer is null || problem.System is BlackBox { CanFork: false })
+        if (rarer is null || !problem.System.CanFork)
         {
             return plain;
         }

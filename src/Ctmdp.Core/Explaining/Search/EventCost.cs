@@ -26,11 +26,14 @@ internal static class EventCost
     /// <summary>A black box or a plain function runs one lane at a time.</summary>
     private const double OfUsersCode = 200;
 
+    /// <summary>Another program is mostly a script, and each event goes through a pipe.</summary>
+    private const double OfOtherProgram = 3000;
+
     public static double Of(Problem problem)
     {
         if (problem.System is not Model model)
         {
-            return OfUsersCode;
+            return problem.System is RemoteSystem ? OfOtherProgram : OfUsersCode;
         }
 
         var nodes = Expr.PostOrder(model.Expressions.Concat(problem.Objective.Expressions));

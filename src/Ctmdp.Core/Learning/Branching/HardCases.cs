@@ -78,7 +78,7 @@ internal static class HardCases
     {
         var labels = Labels.Of(problem);
         var beganBlind = IsFlat([.. state.Curve.Take(BlindSteps)]);
-        var mayHaveLabels = problem.System is BlackBox || labels.Count > 0;
+        var mayHaveLabels = problem.System is not Model || labels.Count > 0;
         return labels.Any(label => label.ValueNames.Count == 0) || (mayHaveLabels && beganBlind);
     }
 }

@@ -36,7 +36,7 @@ internal sealed class Terrain
     public int Sponsors => Allotment.FirstView + Views.Count;
 
     /// <summary>A black box whose state cannot be copied has runs that are never split.</summary>
-    public bool CanSplit => System is not BlackBox { CanFork: false };
+    public bool CanSplit => System.CanFork;
 
     /// <summary>Whether a good run is one that reaches some states.</summary>
     public bool SeeksVerdict => Problem.Objective.IsProbability && Earnable.High > 0;

@@ -141,6 +141,7 @@ internal sealed unsafe class LaneEngine<T>(
 
     public void Dispose()
     {
+        dynamics.Release();
         policy?.Dispose();
         frame.Dispose();
     }

@@ -10,17 +10,19 @@ internal sealed unsafe class WalkerDynamics(Frame frame, Rows rows, WalkerDynami
 {
     private readonly Walker[] walkers = new Walker[Frame.Lanes];
     private readonly Judge judge = kit.Walkers.Judge;
+    private readonly RemoteParty? party = kit.Walkers.NewParty?.Invoke();
     private readonly int entered = rows.Entered;
 
     public override void Start(int lane, Seed seed, long run)
     {
-        walkers[lane] ??= kit.Walkers.NewWalker();
+        walkers[lane] ??= party?.NewWalker() ?? kit.Walkers.NewWalker();
         walkers[lane].Start(seed, run);
     }
 
     [MethodImpl(Jit.Hot)]
     public override void Look(ulong lanes)
     {
+        party?.Exchange();
         while (lanes != 0)
         {
             var lane = Frame.Pop(ref lanes);
@@ -73,6 +75,7 @@ internal sealed unsafe class WalkerDynamics(Frame frame, Rows rows, WalkerDynami
     [MethodImpl(Jit.Hot)]
     public override void Wait(ulong lanes, int common)
     {
+        Announce(party is null ? 0 : lanes);
         while (lanes != 0)
         {
             var lane = Frame.Pop(ref lanes);
@@ -111,6 +114,26 @@ internal sealed unsafe class WalkerDynamics(Frame frame, Rows rows, WalkerDynami
         while (lanes != 0)
         {
             walkers[Frame.Pop(ref lanes)].Jump();
+        }
+    }
+
+    public override void Release() => party?.Dispose();
+
+    /// <summary>All lanes ask another program for their steps before the first needs its answer.</summary>
+    private void Announce(ulong lanes)
+    {
+        while (lanes != 0)
+        {
+            var lane = Frame.Pop(ref lanes);
+            if (Decides(lane))
+            {
+                if (rows.Choices > 0)
+                {
+                    TakeChoice(rows.Choices - 1, lane);
+                }
+
+                ((RemoteWalker)walkers[lane]).Announce(frame[Rows.Time][lane]);
+            }
         }
     }
 

@@ -34,4 +34,7 @@ internal abstract class Dynamics
 
     /// <summary>Moves the runs that go on to their next state.</summary>
     public abstract void Jump(ulong lanes);
+
+    /// <inheritdoc cref="Walker.Release"/>
+    public virtual void Release() { }
 }
