@@ -114,16 +114,23 @@ internal sealed class ShownCell(string name, long runs, int mostBins) : CensusCe
 {
     private readonly MathNet.Numerics.Statistics.RunningStatistics moments = new();
 
+    /// <summary>A running mean would leave the mean of whole numbers with a tail of rounding.</summary>
+    private double sum;
+
     protected override int KeyOf(double value) => InOrder(BitConverter.SingleToInt32Bits((float)value));
 
     /// <summary>By way of its shortest text, so that 0.1 stays 0.1.</summary>
     protected override double ValueOf(int key) =>
         double.Parse(Invariant($"{BitConverter.Int32BitsToSingle(InOrder(key))}"), System.Globalization.CultureInfo.InvariantCulture);
 
-    protected override void AddToMoments(double value) => moments.Push(value);
+    protected override void AddToMoments(double value)
+    {
+        moments.Push(value);
+        sum += value;
+    }
 
     protected override Spread Moments() =>
-        new(name) { Mean = moments.Mean, StandardDeviation = Runs > 1 ? moments.StandardDeviation : 0 };
+        new(name) { Mean = moments.Variance == 0 ? moments.Mean : sum / Runs, StandardDeviation = Runs > 1 ? moments.StandardDeviation : 0 };
 
     /// <summary>The bits of negative numbers count the wrong way. Turning them twice gives them back.</summary>
     private static int InOrder(int bits) => bits < 0 ? bits ^ int.MaxValue : bits;

@@ -29,6 +29,9 @@ internal sealed class Refinement
     private const double Stall = 0.85;
     private const int MostStalls = 2;
 
+    /// <summary>A sampled defect is small by luck in some passes, so the next ones get more chances.</summary>
+    private const int MostStallsIfSampled = 4;
+
     /// <summary>The work, about a twentieth of a second, that may go to more digits than were asked for.</summary>
     private const double SpareWork = 5e7;
 
@@ -74,7 +77,7 @@ internal sealed class Refinement
                 return Ending.Cramped;
             }
 
-            if (stalls == MostStalls)
+            if (stalls == (pass.Caveat is null ? MostStalls : MostStallsIfSampled))
             {
                 return goal.Tolerates(Narrowest) ? Ending.Precise : Ending.Stalled;
             }

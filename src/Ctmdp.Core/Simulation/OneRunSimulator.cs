@@ -118,6 +118,26 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         return new(values, events) { Rule = rule };
     }
 
+    /// <summary>The same for a block of two runs, which sprint side by side for as long as both can.</summary>
+    public BlockOutcome WalkPair(Block block)
+    {
+        Walker[] walkers = [kit.NewWalker(), kit.NewWalker()];
+        var first = Milestone.Start(block.Seed, block.First);
+        var second = Milestone.Start(block.Seed, block.First + 1);
+        walkers[0].Start(block.Seed, block.First);
+        walkers[1].Start(block.Seed, block.First + 1);
+        for (var aim = 0L; walkers[0].CanSprint && first.Events == aim && aim < options.MaxEvents; )
+        {
+            options.Cancellation.ThrowIfCancellationRequested();
+            aim = Math.Min(options.MaxEvents, aim + LongestSprint);
+            (first, second) = walkers[0].SprintBeside(walkers[1], first, second, aim);
+        }
+
+        var ofFirst = GoOn(walkers[0], first, block.First, default);
+        var ofSecond = GoOn(walkers[1], second, block.First + 1, default);
+        return new([ofFirst.Value, ofSecond.Value], ofFirst.Events + ofSecond.Events) { Rule = ofFirst.Rule + ofSecond.Rule };
+    }
+
     private RunOutcome WalkAlone(Seed seed, long run, Audience audience)
     {
         var walker = kit.NewWalker();
@@ -133,16 +153,22 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
     private RunOutcome Walk(Walker walker, Seed seed, long run, Audience audience)
     {
-        var stream = new RandomStream(seed, run);
-        var account = new RunAccount(kit.Judge, run);
+        walker.Start(seed, run);
+        return GoOn(walker, Milestone.Start(seed, run), run, audience);
+    }
+
+    private RunOutcome GoOn(Walker walker, Milestone from, long run, Audience audience)
+    {
+        var stream = from.Stream;
+        var account = new RunAccount(kit.Judge, run) { Earned = from.Earned };
         var progress = new Progress();
+        progress.Reach(from);
         var weights = decider.NewWeights();
         var rule = default(RuleCount);
         var stayBegan = 0.0;
         var traps = Successors is null ? null : new TrapFinder(Successors, system.Variables.Count);
         var canSprint =
             walker.CanSprint && LastEvent is null && (audience.Observe is null || audience.NextLook is not null);
-        walker.Start(seed, run);
         Array.Clear(walker.Enabled);
         while (!(progress.HasEntered && account.EndsOnEntering(walker, progress.Time)))
         {
@@ -200,10 +226,10 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         ref RandomStream stream
     )
     {
-        var from = new Milestone(progress.Time, progress.Events, account.Earned);
+        var from = new Milestone(progress.Time, progress.Events, account.Earned, stream);
         var mostEvents = Math.Min(options.MaxEvents, progress.Events + LongestSprint);
         var until = audience.NextLook?.Invoke() ?? double.PositiveInfinity;
-        var reached = walker.Sprint(from, until, mostEvents, ref stream);
+        var reached = walker.Sprint(from, until, mostEvents);
         if (reached.Events == from.Events)
         {
             return false;
@@ -211,6 +237,7 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
         options.Cancellation.ThrowIfCancellationRequested();
         account.Earned = reached.Earned;
+        stream = reached.Stream;
         progress.Reach(reached);
         return true;
     }

@@ -16,8 +16,11 @@ internal enum WaitEnd
     Timed,
 }
 
-/// <summary>Where a run stands: its clock, its events so far, and what they have earned.</summary>
-internal readonly record struct Milestone(double Time, long Events, double Earned);
+/// <summary>Where a run stands: its clock, its events so far, what they have earned, and its random numbers.</summary>
+internal readonly record struct Milestone(double Time, long Events, double Earned, RandomStream Stream)
+{
+    public static Milestone Start(Seed seed, long run) => new(Time: 0, Events: 0, Earned: 0, new(seed, run));
+}
 
 /// <summary>
 /// One run under way, a step at a time: make a decision if one is due, wait under it, and jump if a transition fires.
@@ -89,7 +92,10 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
     /// Takes the steps that need no attention, just as a simulator would. It stops before any that has a verdict or a
     /// fault, takes no time, or reaches the time or the count of events that is given.
     /// </summary>
-    public virtual Milestone Sprint(Milestone from, double until, long mostEvents, ref RandomStream stream) => from;
+    public virtual Milestone Sprint(Milestone from, double until, long mostEvents) => from;
+
+    /// <summary>The same for this walker and another of its kit in turns, until one of them stops.</summary>
+    public virtual (Milestone Own, Milestone Other) SprintBeside(Walker other, Milestone own, Milestone theirs, long mostEvents) => (own, theirs);
 
     public abstract void Start(Seed seed, long run);
 

@@ -20,6 +20,7 @@ internal sealed class SmoothSteps(Equations equations, PoissonSeries series, Sch
 
     private readonly CubicOdds cubic = new(equations);
     private double longest = equations.Phase.Time.Length / FirstSteps;
+    private int stepsOfPass;
 
     public double Cross(TrackPair tracks, Stretch stretch, Demand demand)
     {
@@ -42,6 +43,7 @@ internal sealed class SmoothSteps(Equations equations, PoissonSeries series, Sch
             var tolerance = ShareForEndingEarly * demand.Tolerance * step.Length / equations.Phase.Time.Length;
             Step(tracks.Optimistic, step, equations.Phase.Sign, tolerance);
             Step(tracks.Achieved, step, -equations.Phase.Sign, tolerance);
+            stepsOfPass++;
 
             // Twice the step has twice the swing and twice the transitions.
             planned = 4 * growth < MostGrowth ? Math.Min(longest, 2 * planned) : planned;
@@ -51,7 +53,13 @@ internal sealed class SmoothSteps(Equations equations, PoissonSeries series, Sch
         return stretch.Length;
     }
 
-    public void Tighten(double share) => longest *= Math.Pow(share, 1.0 / Order);
+    /// <summary>Firm odds keep steps far below the longest, so it is the steps that were taken that must shrink.</summary>
+    public void Tighten(double share)
+    {
+        var usual = equations.Phase.Time.Length / Math.Max(1, stepsOfPass);
+        longest = Math.Min(longest, usual) * Math.Pow(share, 1.0 / Order);
+        stepsOfPass = 0;
+    }
 
     private void Step(Track track, Stretch step, double direction, double tolerance)
     {

@@ -10,8 +10,8 @@ namespace Ctmdp.Exact;
 /// <param name="picks">The achieved track's picks at the time reached.</param>
 internal sealed class TwoSidedSteps(Equations equations, PoissonSeries series, Picks picks) : IMethod
 {
-    /// <summary>The first pass is quick, and mainly tells how short the steps of the next must be.</summary>
-    private const int FirstSteps = 32;
+    /// <summary>The first pass often has four digits, and tells how short the steps of the next must be.</summary>
+    private const int FirstSteps = 128;
 
     /// <summary>
     /// More events a step tell less to the foresight but cost more terms. Around this, the two balance.

@@ -92,14 +92,14 @@ internal sealed class Sampler
     public Func<Block, ILanePaths> Paths(Scheduler scheduler, WatchedVariables watched, long runs) =>
         IsWide ? Paths<Wide>(scheduler, watched, runs) : Paths<Portable>(scheduler, watched, runs);
 
+    /// <summary>Runs go in pairs where there are more of them than threads. That changes no run.</summary>
     private Func<Block, BlockOutcome> EachOnAThread(OneRunSimulator simulator) =>
         block =>
         {
-            Block[] singles =
-            [
-                .. Enumerable.Range(0, block.Count).Select(run => new Block(block.Seed, block.First + run, 1)),
-            ];
-            var outcomes = Blocks.Map(singles, Options, simulator.Walk);
+            var size = block.Count > Options.ThreadCount ? 2 : 1;
+            var runs = Enumerable.Range(0, block.Count).Chunk(size);
+            Block[] parts = [.. runs.Select(own => new Block(block.Seed, block.First + own[0], own.Length))];
+            var outcomes = Blocks.Map(parts, Options, part => part.Count == 2 ? simulator.WalkPair(part) : simulator.Walk(part));
             var rule = outcomes.Aggregate(default(RuleCount), (count, outcome) => count + outcome.Rule);
             return new([.. outcomes.SelectMany(own => own.Values)], outcomes.Sum(own => own.Events)) { Rule = rule };
         };

@@ -17,6 +17,8 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
 
     public override bool CanSprint => program.CanSprint;
 
+    private Sprinter Sprinter => field ??= new(program, State, transitions, draws);
+
     public static WalkerKit Kit(Timetable timetable, Objective objective, Logarithm logarithm)
     {
         var shared = new Definition(timetable);
@@ -30,22 +32,20 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
 
     public override double Exponential(double uniform) => draws.Exponential(uniform);
 
-    [MethodImpl(Jit.Hot)]
-    public override Milestone Sprint(Milestone from, double until, long mostEvents, ref RandomStream stream)
+    public override Milestone Sprint(Milestone from, double until, long mostEvents)
     {
-        for (var batch = DrawsAhead.Fewest; ; batch = Math.Min(2 * batch, DrawsAhead.Most))
-        {
-            var after = draws.Fill(batch, stream);
-            var reached = Spend(from, until, (int)Math.Min(batch, mostEvents - from.Events));
-            if (reached.Events - from.Events < batch)
-            {
-                DrawsAhead.Skip((int)(reached.Events - from.Events), ref stream);
-                return reached;
-            }
+        Sprinter.Begin(from, until, mostEvents);
+        Sprinter.Run();
+        return Sprinter.End();
+    }
 
-            stream = after;
-            from = reached;
-        }
+    public override (Milestone Own, Milestone Other) SprintBeside(Walker other, Milestone own, Milestone theirs, long mostEvents)
+    {
+        var second = ((CompiledWalker)other).Sprinter;
+        Sprinter.Begin(own, double.PositiveInfinity, mostEvents);
+        second.Begin(theirs, double.PositiveInfinity, mostEvents);
+        Sprinter.RunBoth(Sprinter, second);
+        return (Sprinter.End(), second.End());
     }
 
     [MethodImpl(Jit.Hot)]
@@ -89,53 +89,6 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
         {
             base.Fire(transition);
         }
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private static bool IsWinner(int guess, ReadOnlySpan<double> sums, double point)
-    {
-        // The first transition has no sum before it. Taking it times 0 needs no branch, which would be unforeseeable.
-        var isLater = guess > 0 ? 1 : 0;
-        return point >= isLater * sums[guess - isLater] && point < sums[guess];
-    }
-
-    /// <summary>Takes up to so many events with the numbers that have been drawn.</summary>
-    [MethodImpl(Jit.Hot)]
-    private Milestone Spend(Milestone from, double until, int most)
-    {
-        var (time, _, earned) = from;
-        var cells = State;
-        var (stops, end) = program.StretchFrom(time);
-        var limit = Math.Min(until, end);
-        var taken = 0;
-        for (; taken < most; taken++)
-        {
-            cells[program.Uniform] = draws.Uniforms[taken];
-            if (!program.TryFindSums(cells) || Frame.IsSet(cells[stops]))
-            {
-                break;
-            }
-
-            var sums = cells.AsSpan(program.FirstSum, transitions);
-            var total = sums[^1];
-            var winner = program.GuessIn(cells);
-            var delay = draws.Exponentials[taken] / total;
-            var next = time + delay;
-            var isInTime = next > time && next < limit;
-            if (
-                !isInTime
-                || !IsWinner(winner, sums, draws.Uniforms[taken] * total)
-                || !program.Steps.TryFire(winner, cells)
-            )
-            {
-                break;
-            }
-
-            earned += cells[program.PerTime] * delay;
-            time = next;
-        }
-
-        return new(time, from.Events + taken, earned);
     }
 
     /// <summary>It counts instead of branching, since the outcome is random.</summary>
