@@ -9,7 +9,6 @@ namespace Ctmdp.Engine;
 internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunProgram program, Logarithm logarithm)
     : ModelWalker(definition, program.Cells)
 {
-    private readonly int transitions = definition.Rules.Model.Transitions.Count;
     private readonly DrawsAhead draws = new(logarithm);
 
     /// <summary>Whether the program found the last total.</summary>
@@ -17,7 +16,7 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
 
     public override bool CanSprint => program.CanSprint;
 
-    private Sprinter Sprinter => field ??= new(program, State, transitions, draws);
+    private Sprinter Sprinter => field ??= new(program, State, draws);
 
     public static WalkerKit Kit(Timetable timetable, Objective objective, Logarithm logarithm)
     {
@@ -68,8 +67,8 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
     {
         Time = time;
         IsInstant = false;
-        hasSums = transitions > 0 && program.TryFindSums(State);
-        var total = hasSums ? State[program.FirstSum + transitions - 1] : double.NaN;
+        hasSums = program.TryFindSums(State);
+        var total = hasSums ? program.TotalIn(State) : double.NaN;
         return double.IsFinite(total) ? total : ByDefinition();
     }
 
@@ -80,7 +79,7 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
     }
 
     [MethodImpl(Jit.Hot)]
-    protected override int WinnerAt(double point) => hasSums ? CountSumsUpTo(point) : base.WinnerAt(point);
+    protected override int WinnerAt(double point) => hasSums ? program.WinnerAt(point, State) : base.WinnerAt(point);
 
     [MethodImpl(Jit.Hot)]
     protected override void Fire(int transition)
@@ -89,19 +88,6 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
         {
             base.Fire(transition);
         }
-    }
-
-    /// <summary>It counts instead of branching, since the outcome is random.</summary>
-    [MethodImpl(Jit.Inline)]
-    private int CountSumsUpTo(double point)
-    {
-        var count = 0;
-        foreach (var sum in State.AsSpan(program.FirstSum, transitions))
-        {
-            count += point >= sum ? 1 : 0;
-        }
-
-        return count;
     }
 
     private double ByDefinition()

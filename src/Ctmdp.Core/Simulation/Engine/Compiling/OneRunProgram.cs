@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static Ctmdp.Engine.LaneExpr;
 
 namespace Ctmdp.Engine;
@@ -22,9 +24,6 @@ internal sealed class OneRunProgram
     private readonly int stopsEarly;
     private readonly int stopsInWindow;
 
-    /// <summary>The index stands in the low bits of this cell, where it can be read without a conversion.</summary>
-    private readonly int guess;
-
     public OneRunProgram(Timetable timetable, Objective objective)
     {
         model = timetable.Model;
@@ -36,10 +35,8 @@ internal sealed class OneRunProgram
         stopsEarly = isUnusual + 1;
         stopsInWindow = stopsEarly + 1;
         PerTime = stopsInWindow + 1;
-        Uniform = PerTime + 1;
-        guess = Uniform + 1;
-        FirstSum = guess + 1;
-        FirstEnabled = FirstSum + model.Transitions.Count;
+        FirstSum = PerTime + 1;
+        FirstEnabled = FirstSum + StepTable.WidthFor(model.Transitions.Count);
         var firstSpare = FirstEnabled + model.Actions.Count;
 
         var unusual = (isUnusual, Lower(Unusual()));
@@ -47,7 +44,7 @@ internal sealed class OneRunProgram
         var isPlainChain = model.Choices.Count == 0 && model.Transitions.Count > 0 && !timetable.HasPauses;
         CanSprint = isPlainChain && !window.IsEndless && !computed.RateReadsTime && computed.Counted.Count == 0;
         Expr[] rates = [.. model.Transitions.Select(RateOf)];
-        (int, Expr)[] forSprints = CanSprint ? [(guess, GuessFrom(rates)), .. Accounts(computed)] : [];
+        (int, Expr)[] forSprints = CanSprint ? Accounts(computed) : [];
         race = LaneProgram.ForOneRun([.. forSprints, unusual, .. Sums(rates)], firstSpare);
         if (model.Actions.Count > 0)
         {
@@ -65,7 +62,7 @@ internal sealed class OneRunProgram
     public int Cells { get; }
 
     /// <summary>From this cell on, for each transition, the sum of its rate and the earlier ones.</summary>
-    public int FirstSum { get; }
+    private int FirstSum { get; }
 
     /// <summary>From this cell on, a mask for each action.</summary>
     public int FirstEnabled { get; }
@@ -78,21 +75,29 @@ internal sealed class OneRunProgram
     /// <summary>The cell of what is earned per unit of time.</summary>
     public int PerTime { get; }
 
-    /// <summary>The cell in which the program finds the uniform number for its guess.</summary>
-    public int Uniform { get; }
-
     /// <summary>
     /// The cell that says whether a state needs a judge, and the time at which another cell takes over.
     /// </summary>
     public (int Stops, double End) StretchFrom(double now) =>
         now < window.Start ? (stopsEarly, window.Start) : (stopsInWindow, window.End);
 
-    /// <summary>
-    /// The transition that wins unless rounding says otherwise. Sums in pairs give it long before the sums
-    /// in order are ready, so the processor can start on the next event while those confirm it.
-    /// </summary>
+    /// <summary>The total of the rates, once the sums have been found.</summary>
     [MethodImpl(Jit.Inline)]
-    public int GuessIn(double[] cells) => (int)BitConverter.DoubleToInt64Bits(cells[guess]);
+    public double TotalIn(double[] cells) => cells[FirstEnabled - 1];
+
+    /// <summary>The transition in whose rate a point falls. It counts instead of branching, since that is random.</summary>
+    [MethodImpl(Jit.Inline)]
+    public int WinnerAt(double point, double[] cells)
+    {
+        var sums = MemoryMarshal.Cast<double, Vector<double>>(cells.AsSpan(FirstSum, FirstEnabled - FirstSum));
+        var passed = Vector<long>.Zero;
+        foreach (var part in sums)
+        {
+            passed -= Vector.LessThanOrEqual(part, Vector.Create(point));
+        }
+
+        return (int)Vector.Sum(passed);
+    }
 
     /// <summary>Finds the sums under the decision in force. False if the state has a fault, or takes no time.</summary>
     [MethodImpl(Jit.Inline)]
@@ -101,19 +106,6 @@ internal sealed class OneRunProgram
     /// <summary>The same for the enabled actions, if the model has actions.</summary>
     [MethodImpl(Jit.Inline)]
     public bool TryFindEnabled(double[] cells) => actions is null || TryRun(actions, cells);
-
-    /// <summary>For each term, the sum up to it, with few additions in a row.</summary>
-    private static Expr[] SumsInPairs(Expr[] terms)
-    {
-        if (terms.Length == 1)
-        {
-            return terms;
-        }
-
-        var first = SumsInPairs(terms[..(terms.Length / 2)]);
-        var second = SumsInPairs(terms[(terms.Length / 2)..]);
-        return [.. first, .. second.Select(sum => Expr.Build(Op.Add, first[^1], sum))];
-    }
 
     [MethodImpl(Jit.Inline)]
     private bool TryRun(LaneProgram program, double[] cells)
@@ -153,25 +145,11 @@ internal sealed class OneRunProgram
     private IEnumerable<(int Cell, Expr Value)> Sums(Expr[] rates)
     {
         var total = Expr.Of(0);
-        foreach (var (index, rate) in rates.Index())
+        for (var index = 0; index < FirstEnabled - FirstSum; index++)
         {
-            total = Expr.Build(Op.Add, total, rate);
+            // The last sum is repeated to fill a vector.
+            total = Expr.Build(Op.Add, total, rates.ElementAtOrDefault(index) ?? 0);
             yield return (FirstSum + index, total);
-        }
-    }
-
-    private Expr GuessFrom(Expr[] rates)
-    {
-        var sums = SumsInPairs(rates);
-        var point = Expr.Build(Op.Multiply, Expr.Row(Uniform), sums[^1]);
-        return Among(0, rates.Length);
-
-        Expr Among(int first, int end)
-        {
-            var middle = (first + end) / 2;
-            return middle == first
-                ? LaneMath<Portable>.TwoTo52 + first
-                : If(Less(point, sums[middle - 1]), Among(first, middle), Among(middle, end));
         }
     }
 

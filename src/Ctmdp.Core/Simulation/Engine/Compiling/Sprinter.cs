@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Ctmdp.Engine;
 
 /// <summary>The events of a chain that need no attention, in a loop that does nothing else.</summary>
-internal sealed class Sprinter(OneRunProgram program, double[] cells, int transitions, DrawsAhead draws)
+internal sealed class Sprinter(OneRunProgram program, double[] cells, DrawsAhead draws)
 {
     /// <summary>The stream before the numbers that have been drawn ahead, and after them.</summary>
     private RandomStream before;
@@ -50,14 +50,6 @@ internal sealed class Sprinter(OneRunProgram program, double[] cells, int transi
         return new(time, events, earned, before);
     }
 
-    [MethodImpl(Jit.Inline)]
-    private static bool IsWinner(int guess, ReadOnlySpan<double> sums, double point)
-    {
-        // The first transition has no sum before it. Taking it times 0 needs no branch, which would be unforeseeable.
-        var isLater = guess > 0 ? 1 : 0;
-        return point >= isLater * sums[guess - isLater] && point < sums[guess];
-    }
-
     /// <summary>Many sprints are short, so the first draws are few.</summary>
     [MethodImpl(Jit.Hot)]
     private void Draw()
@@ -76,18 +68,16 @@ internal sealed class Sprinter(OneRunProgram program, double[] cells, int transi
             Draw();
         }
 
-        var uniform = draws.Uniforms[used];
-        cells[program.Uniform] = uniform;
         if (events >= mostEvents || !program.TryFindSums(cells) || Frame.IsSet(cells[stops]))
         {
             return false;
         }
 
-        var sums = cells.AsSpan(program.FirstSum, transitions);
-        var winner = program.GuessIn(cells);
-        var delay = draws.Exponentials[used] / sums[^1];
+        var total = program.TotalIn(cells);
+        var winner = program.WinnerAt(draws.Uniforms[used] * total, cells);
+        var delay = draws.Exponentials[used] / total;
         var next = time + delay;
-        if (!(next > time && next < limit) || !IsWinner(winner, sums, uniform * sums[^1]) || !program.Steps.TryFire(winner, cells))
+        if (!(next > time && next < limit) || !program.Steps.TryFire(winner, cells))
         {
             return false;
         }
