@@ -1,6 +1,7 @@
 // Checks the product against the published results of the Quantitative Verification Benchmark Set.
-// Usage: dotnet fsi scripts/qvbs.fsx FOLDER [quick] [solve] [evaluate] [learn]
+// Usage: dotnet fsi scripts/qvbs.fsx FOLDER [quick] [solve] [evaluate] [learn] [convert]
 // FOLDER holds the models and expected.tsv, and may hold endless.tsv, whose rows have no deadline and are only solved.
+// With the word convert, each file is first turned into a .ctmdp text, and that is checked in its place.
 // It prints a Markdown table, and fails if any check does.
 #load "build.fsx"
 #load "load.fsx"
@@ -21,13 +22,14 @@ let folder, words =
     match List.tail (List.ofArray fsi.CommandLineArgs) with
     | folder :: words when File.Exists(Path.Combine(folder, "expected.tsv")) -> folder, words
     | _ ->
-        eprintfn "Give the folder that holds expected.tsv, then any of: quick, solve, evaluate, learn."
+        eprintfn "Give the folder that holds expected.tsv, then any of: quick, solve, evaluate, learn, convert."
         exit 2
 
 let isQuick = List.contains "quick" words
 
 let wants (check: string) : bool =
-    List.contains check words || List.forall ((=) "quick") words
+    List.contains check words
+    || List.forall (fun word -> word = "quick" || word = "convert") words
 
 let rowsOf (table: string) : Row list =
     [ for line in File.ReadLines table |> Seq.skip 1 do
@@ -44,6 +46,12 @@ let rows =
     |> List.map (fun name -> Path.Combine(folder, name))
     |> List.filter File.Exists
     |> List.collect rowsOf
+
+let perhapsConverted (file: Formats.ModelFile) : Formats.ModelFile =
+    if List.contains "convert" words then
+        ModelFile.parse [] (ModelFile.convert file)
+    else
+        file
 
 /// The property as the JANI file poses it, and as the PRISM file does if there is one.
 let queries (row: Row) : Formats.Query list =
@@ -67,7 +75,8 @@ let queries (row: Row) : Formats.Query list =
         |> List.filter File.Exists
 
     (path, None) :: [ for file in prism -> file, properties ]
-    |> List.map (fun (file, more) -> ModelFile.loadWith constants more file |> Query.named row.Property)
+    |> List.map (fun (file, more) -> ModelFile.loadWith constants more file |> perhapsConverted)
+    |> List.map (Query.named row.Property)
 
 let mutable passed = 0
 let mutable failed = 0

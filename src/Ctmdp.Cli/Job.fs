@@ -83,18 +83,26 @@ type Job(call: Call, stage: Stage, cluster: Cluster option, cancellation: Cancel
 
     let simulator =
         let usual = SimulatorSettings()
-        let seconds = defaultArg (call.Number "simulator-timeout") usual.Timeout.TotalSeconds
+
+        let seconds =
+            defaultArg (call.Number "simulator-timeout") usual.Timeout.TotalSeconds
 
         if call.Has "simulator-timeout" && not (call.Has "simulator") then
             Text.wrong "--simulator-timeout needs --simulator."
 
         if not (seconds >= shortestLimit && seconds <= longestTimeout) then
-            Text.wrong $"--simulator-timeout is {seconds}, but must be from {shortestLimit} to {longestTimeout:N0} seconds."
+            Text.wrong
+                $"--simulator-timeout is {seconds}, but must be from {shortestLimit} to {longestTimeout:N0} seconds."
 
         let settings =
-            SimulatorSettings(Processes = options.Threads, Timeout = TimeSpan.FromSeconds seconds, Cancellation = cancellation)
+            SimulatorSettings(
+                Processes = options.Threads,
+                Timeout = TimeSpan.FromSeconds seconds,
+                Cancellation = cancellation
+            )
 
-        call.Find "simulator" |> Option.map (fun command -> new ExternalSimulator(command, settings))
+        call.Find "simulator"
+        |> Option.map (fun command -> new ExternalSimulator(command, settings))
 
     let file =
         let swept =

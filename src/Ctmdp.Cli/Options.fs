@@ -142,7 +142,12 @@ module Commands =
           { Name = "compare"
             Subject = "MODEL"
             Summary = "Several schedulers on common runs, and each one's difference from the first"
-            Options = [ "scheduler"; "runs" ] @ reading @ [ "confidence"; "mpi" ] @ delegating @ simulating
+            Options =
+              [ "scheduler"; "runs" ]
+              @ reading
+              @ [ "confidence"; "mpi" ]
+              @ delegating
+              @ simulating
             Examples = [ "season.ctmdp --scheduler threshold --scheduler season.json"; "hidden.ctmdp" ] }
           { Name = "explain"
             Subject = "MODEL"
@@ -183,7 +188,9 @@ module Commands =
             Subject = "MODEL"
             Summary = "A PRISM, JANI or SBML model as a .ctmdp file"
             Options = [ "out"; "properties"; "const"; "json" ]
-            Examples = [ "toggle.xml --out toggle.ctmdp"; "tandem.jani --const c=5,T=10,t=0.2 --out tandem.ctmdp" ] }
+            Examples =
+              [ "toggle.xml --out toggle.ctmdp"
+                "tandem.jani --const c=5,T=10,t=0.2 --out tandem.ctmdp" ] }
           { Name = "check"
             Subject = "MODEL"
             Summary = "Read a model and summarise it"

@@ -12,7 +12,9 @@ let private perform
     (cluster: Cluster option)
     (cancellation: CancellationToken)
     : Output =
-    let start (own: Call) (stage: Stage) = new Job(own, stage, cluster, cancellation)
+    let start (own: Call) (stage: Stage) =
+        new Job(own, stage, cluster, cancellation)
+
     let sweep = Constants.sweep call
     let isSwept = sweep.Names.Count > 0
 

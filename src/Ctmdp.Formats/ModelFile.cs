@@ -27,7 +27,9 @@ public sealed class ModelFile
         var build = Read();
         if (simulator is not null && native != source)
         {
-            throw source.Error("A simulator needs a .ctmdp file that declares its variables, choices, rewards and properties.");
+            throw source.Error(
+                "A simulator needs a .ctmdp file that declares its variables, choices, rewards and properties."
+            );
         }
 
         var more = propertySource is null ? null : PropertyList.Read(propertySource, scope, constants);
@@ -245,7 +247,12 @@ public sealed class ModelFile
         }
     }
 
-    private static ModelFile Open(string path, IEnumerable<Constant> constants, string? properties, ExternalSimulator? simulator)
+    private static ModelFile Open(
+        string path,
+        IEnumerable<Constant> constants,
+        string? properties,
+        ExternalSimulator? simulator
+    )
     {
         var limit = path.EndsWith(".jani", StringComparison.OrdinalIgnoreCase) ? Source.JsonBytes : Source.ModelBytes;
         return OnLargeStack(() =>

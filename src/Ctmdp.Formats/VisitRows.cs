@@ -1,6 +1,8 @@
 namespace Ctmdp.Formats;
 
-/// <summary>Writes visits as rows of CSV: with the transition that ends a stay, or as of one moment without it.</summary>
+/// <summary>
+/// Writes visits as rows of CSV: with the transition that ends a stay, or as of one moment without it.
+/// </summary>
 internal sealed class VisitRows(CsvRow row, ControlledSystem system)
 {
     private readonly ShownValues shownValues = new(system);

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Ctmdp;
 
-/// <summary>One column at one time. Its quantiles are sought among whole numbers that have the order of its values.</summary>
+/// <summary>
+/// One column at one time. Its quantiles are sought among whole numbers that have the order of its values.
+/// </summary>
 internal abstract class CensusCell(long runs, int firstBins, int mostBins)
 {
     private static readonly int[] Percents = [5, 50, 95];
@@ -95,7 +97,9 @@ internal sealed class CountCell(Variable variable, long runs, int mostBins)
     }
 
     protected override void SeeAll(Histogram counts) =>
-        shares = variable.IsBoolean ? [] : [.. variable.ValueNames.Select((_, value) => (double)counts.CountOf(value) / Runs)];
+        shares = variable.IsBoolean
+            ? []
+            : [.. variable.ValueNames.Select((_, value) => (double)counts.CountOf(value) / Runs)];
 
     protected override Spread Moments()
     {
@@ -121,7 +125,10 @@ internal sealed class ShownCell(string name, long runs, int mostBins) : CensusCe
 
     /// <summary>By way of its shortest text, so that 0.1 stays 0.1.</summary>
     protected override double ValueOf(int key) =>
-        double.Parse(Invariant($"{BitConverter.Int32BitsToSingle(InOrder(key))}"), System.Globalization.CultureInfo.InvariantCulture);
+        double.Parse(
+            Invariant($"{BitConverter.Int32BitsToSingle(InOrder(key))}"),
+            System.Globalization.CultureInfo.InvariantCulture
+        );
 
     protected override void AddToMoments(double value)
     {
@@ -130,7 +137,11 @@ internal sealed class ShownCell(string name, long runs, int mostBins) : CensusCe
     }
 
     protected override Spread Moments() =>
-        new(name) { Mean = moments.Variance == 0 ? moments.Mean : sum / Runs, StandardDeviation = Runs > 1 ? moments.StandardDeviation : 0 };
+        new(name)
+        {
+            Mean = moments.Variance == 0 ? moments.Mean : sum / Runs,
+            StandardDeviation = Runs > 1 ? moments.StandardDeviation : 0,
+        };
 
     /// <summary>The bits of negative numbers count the wrong way. Turning them twice gives them back.</summary>
     private static int InOrder(int bits) => bits < 0 ? bits ^ int.MaxValue : bits;

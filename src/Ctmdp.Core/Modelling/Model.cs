@@ -140,7 +140,10 @@ public sealed record Model : ControlledSystem
     public Model Showing(params IEnumerable<Observation> shown)
     {
         var all = shown.ToValueList();
-        Require.Distinct([.. VariableNames, .. Controls.Select(control => control.Name), .. all.Select(each => each.Name)], "column");
+        Require.Distinct(
+            [.. VariableNames, .. Controls.Select(control => control.Name), .. all.Select(each => each.Name)],
+            "column"
+        );
         CheckNames(all.Select(each => ($"The column '{each.Name}'", each.Value)));
         var controlled = all.FirstOrDefault(each => each.Value.ReadsControls);
         Require.That(controlled is null, $"The column '{controlled?.Name}' may read only variables and the time.");

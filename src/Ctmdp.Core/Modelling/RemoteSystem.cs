@@ -1,6 +1,8 @@
 namespace Ctmdp;
 
-/// <summary>A system whose runs another program makes, many in each exchange. A model without transitions declares it.</summary>
+/// <summary>
+/// A system whose runs another program makes, many in each exchange. A model without transitions declares it.
+/// </summary>
 internal sealed record RemoteSystem : ControlledSystem
 {
     private readonly string constants;
@@ -27,7 +29,9 @@ internal sealed record RemoteSystem : ControlledSystem
     public override string ToString() => $"{Declared}\n// Another program makes the runs, with {constants}.";
 }
 
-/// <summary>A line to the program that makes some runs. One thread uses it at a time, and disposing ends its runs.</summary>
+/// <summary>
+/// A line to the program that makes some runs. One thread uses it at a time, and disposing ends its runs.
+/// </summary>
 internal interface IRemoteLink : IDisposable
 {
     /// <summary>Starts each run afresh from its seed, and fills in its next state.</summary>

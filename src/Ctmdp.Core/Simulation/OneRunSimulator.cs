@@ -135,7 +135,10 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
         var ofFirst = GoOn(walkers[0], first, block.First, default);
         var ofSecond = GoOn(walkers[1], second, block.First + 1, default);
-        return new([ofFirst.Value, ofSecond.Value], ofFirst.Events + ofSecond.Events) { Rule = ofFirst.Rule + ofSecond.Rule };
+        return new([ofFirst.Value, ofSecond.Value], ofFirst.Events + ofSecond.Events)
+        {
+            Rule = ofFirst.Rule + ofSecond.Rule,
+        };
     }
 
     private RunOutcome WalkAlone(Seed seed, long run, Audience audience)

@@ -1,6 +1,8 @@
 namespace Ctmdp;
 
-/// <summary>Walkers on one line to another program. What they have asked goes out together, once an answer is needed.</summary>
+/// <summary>
+/// Walkers on one line to another program. What they have asked goes out together, once an answer is needed.
+/// </summary>
 internal sealed class RemoteParty(RemoteSystem system, ModelRules rules) : IDisposable
 {
     private readonly IRemoteLink link = system.Open();

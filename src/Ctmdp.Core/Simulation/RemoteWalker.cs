@@ -1,6 +1,8 @@
 namespace Ctmdp;
 
-/// <summary>One run that another program makes. That program cannot take a step back, so each wait is its last or is jumped.</summary>
+/// <summary>
+/// One run that another program makes. That program cannot take a step back, so each wait is its last or is jumped.
+/// </summary>
 internal sealed class RemoteWalker : Walker
 {
     private readonly ModelRules rules;

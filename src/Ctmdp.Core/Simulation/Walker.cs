@@ -95,7 +95,12 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
     public virtual Milestone Sprint(Milestone from, double until, long mostEvents) => from;
 
     /// <summary>The same for this walker and another of its kit in turns, until one of them stops.</summary>
-    public virtual (Milestone Own, Milestone Other) SprintBeside(Walker other, Milestone own, Milestone theirs, long mostEvents) => (own, theirs);
+    public virtual (Milestone Own, Milestone Other) SprintBeside(
+        Walker other,
+        Milestone own,
+        Milestone theirs,
+        long mostEvents
+    ) => (own, theirs);
 
     public abstract void Start(Seed seed, long run);
 
@@ -147,7 +152,9 @@ internal abstract class Walker(ControlledSystem system, int? cells = null)
 /// <param name="Timetable">That of a model; null for a black box.</param>
 internal sealed record WalkerKit(Func<Walker> NewWalker, Judge Judge, Timetable? Timetable)
 {
-    /// <summary>Where another program makes the runs: makes a party, whose walkers share their exchanges with it.</summary>
+    /// <summary>
+    /// Where another program makes the runs: makes a party, whose walkers share their exchanges with it.
+    /// </summary>
     public Func<RemoteParty>? NewParty { get; init; }
 
     /// <summary>Walkers that follow the definition, for any system. They share what can be shared.</summary>

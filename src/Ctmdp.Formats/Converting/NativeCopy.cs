@@ -31,7 +31,9 @@ internal static class NativeCopy
                 ConstantLine { Name: { Indices: [] } name } when values.TryGetValue(name.Stem.Text, out var value) =>
                     $"const {Names.Spell(name.Stem.Text)} = {value}",
                 ConstantLine { Name.Stem: var stem } when values.Keys.Any(name => Families.Stem(name) == stem.Text) =>
-                    throw stem.Error("A value for a member of this family cannot be written into its line. Edit the line."),
+                    throw stem.Error(
+                        "A value for a member of this family cannot be written into its line. Edit the line."
+                    ),
                 PropertyLine { Name: { Indices: [] } name } when added.ContainsKey(name.Stem.Text) => "",
                 _ => null,
             };

@@ -18,7 +18,9 @@ internal sealed class Source(string name, string text)
 
     public string Text { get; } = text.Replace("\r\n", "\n").Replace('\r', '\n').TrimStart('\uFEFF');
 
-    /// <summary>For a text that was made from another file: the error there, given the line here and the cause.</summary>
+    /// <summary>
+    /// For a text that was made from another file: the error there, given the line here and the cause.
+    /// </summary>
     public Func<int, string, InputException>? Blame { get; init; }
 
     public static Source Load(string path, int limit) => new(path, Decode(SafeFile.Read(path, limit)));

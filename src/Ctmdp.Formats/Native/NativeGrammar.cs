@@ -67,7 +67,11 @@ internal static class NativeGrammar
         .Then(Expression)
         .Select(NativeLine (period) => new DecideLine(period));
 
-    private static readonly Parser<Token, Observed> Item = Map((name, value) => new Observed(name, value), Member, Value.OrNull());
+    private static readonly Parser<Token, Observed> Item = Map(
+        (name, value) => new Observed(name, value),
+        Member,
+        Value.OrNull()
+    );
 
     private static readonly Parser<Token, NativeLine> Observe = Item.Separated(Word(","))
         .Select(NativeLine (items) => new ObserveLine([.. items]));

@@ -1,6 +1,8 @@
 namespace Ctmdp.Formats;
 
-/// <summary>What a <c>.ctmdp</c> file says about its states beside the model: what runs show, and what must hold.</summary>
+/// <summary>
+/// What a <c>.ctmdp</c> file says about its states beside the model: what runs show, and what must hold.
+/// </summary>
 internal sealed class NativeNotes(Scope scope, Expansion expansion)
 {
     private readonly List<ShowLine> shows = [];
@@ -26,7 +28,11 @@ internal sealed class NativeNotes(Scope scope, Expansion expansion)
     private static (Expr Holds, string Fault) Invariant(RequireLine line, Round round)
     {
         var written = line.Value.Condition(round);
-        if (written.ReadsTime || written.ReadsControls || Expr.PostOrder([written]).Exists(node => node.Op == Op.Action))
+        if (
+            written.ReadsTime
+            || written.ReadsControls
+            || Expr.PostOrder([written]).Exists(node => node.Op == Op.Action)
+        )
         {
             throw line.Value.At.Error("A requirement may read only variables.");
         }
@@ -43,6 +49,8 @@ internal sealed class NativeNotes(Scope scope, Expansion expansion)
             return [new(name, value.Needed(value.In(round)))];
         }
 
-        return scope.Members(name).Select(member => new Observation(member, scope.Resolve(member, item.Name.Stem.Error)));
+        return scope
+            .Members(name)
+            .Select(member => new Observation(member, scope.Resolve(member, item.Name.Stem.Error)));
     }
 }

@@ -110,7 +110,10 @@ internal sealed class NativeReader
         expansion.CheckValueNames();
         definitions.Check();
         var model = BuildModel();
-        var rewardReader = new NativeRewards(expansion, model, transitions) { TakesAnyEvent = scope.Simulated is not null };
+        var rewardReader = new NativeRewards(expansion, model, transitions)
+        {
+            TakesAnyEvent = scope.Simulated is not null,
+        };
         foreach (var reward in rewardReader.Read(rewards))
         {
             scope.Rewards[reward.Name] = () => reward;

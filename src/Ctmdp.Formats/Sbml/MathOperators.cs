@@ -46,11 +46,15 @@ internal static class MathOperators
 
     public static bool Has(string name) => All.ContainsKey(name);
 
-    /// <exception cref="ArgumentException">The operands are too few or too many, or the result is too large.</exception>
+    /// <exception cref="ArgumentException">The operands are too few or too many, or the result is too
+    /// large.</exception>
     public static Expr Apply(string name, Expr[] operands)
     {
         var (least, most, apply) = All[name];
-        Require.That(operands.Length >= least && operands.Length <= most, Invariant($"'{name}' cannot take {operands.Length} arguments."));
+        Require.That(
+            operands.Length >= least && operands.Length <= most,
+            Invariant($"'{name}' cannot take {operands.Length} arguments.")
+        );
         return apply(operands);
     }
 

@@ -16,7 +16,9 @@ internal sealed class MathReader(SbmlDocument document)
     private const double Avogadro = 6.02214179e23;
 
     private readonly XmlFile xml = document.Xml;
-    private readonly ILookup<string, XElement> functions = document.Items("listOfFunctionDefinitions").ToLookup(document.IdOf);
+    private readonly ILookup<string, XElement> functions = document
+        .Items("listOfFunctionDefinitions")
+        .ToLookup(document.IdOf);
     private readonly HashSet<XElement> underWay = [];
     private int elements;
 
@@ -34,16 +36,21 @@ internal sealed class MathReader(SbmlDocument document)
             : throw xml.Error(owner, $"This {NameOf(owner)} needs one 'math' element.");
 
     private XElement Only(XElement parent) =>
-        parent.Elements().ToList() is [var only] ? only : throw xml.Error(parent, $"'{NameOf(parent)}' must hold one expression.");
+        parent.Elements().ToList() is [var only]
+            ? only
+            : throw xml.Error(parent, $"'{NameOf(parent)}' must hold one expression.");
 
-    private XElement Unwrapped(XElement element) =>
+    private static XElement Unwrapped(XElement element) =>
         NameOf(element) == "semantics" && element.Elements().FirstOrDefault() is { } inner ? Unwrapped(inner) : element;
 
     private Expr Read(XElement element, SymbolReader symbols)
     {
         if (++elements > MostElements || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
-            throw xml.Error(element, Invariant($"The limit is {MostElements:N0} elements of MathML, with each call written out."));
+            throw xml.Error(
+                element,
+                Invariant($"The limit is {MostElements:N0} elements of MathML, with each call written out.")
+            );
         }
 
         try
@@ -74,13 +81,17 @@ internal sealed class MathReader(SbmlDocument document)
 
     private Expr Number(XElement element)
     {
-        string[] parts = [.. element.Nodes().OfType<XText>().Select(text => text.Value.Trim()).Where(text => text.Length > 0)];
+        string[] parts =
+        [
+            .. element.Nodes().OfType<XText>().Select(text => text.Value.Trim()).Where(text => text.Length > 0),
+        ];
         var isDecimal = element.Attribute("base")?.Value.Trim() is null or "10";
         return (element.Attribute("type")?.Value.Trim(), parts) switch
         {
             (null or "real" or "integer" or "double", [var only]) when isDecimal => xml.Parse(element, only),
             ("e-notation", [var digits, var power]) when isDecimal => xml.Parse(element, $"{digits}e{power}"),
-            ("rational", [var above, var below]) when isDecimal => Expr.Of(xml.Parse(element, above)) / xml.Parse(element, below),
+            ("rational", [var above, var below]) when isDecimal => Expr.Of(xml.Parse(element, above))
+                / xml.Parse(element, below),
             _ => throw xml.Error(element, "This is not a number of the type real, integer, e-notation or rational."),
         };
     }
@@ -97,12 +108,14 @@ internal sealed class MathReader(SbmlDocument document)
         var rest = element.Elements().Skip(1).ToLookup(child => NameOf(child) is "degree" or "logbase");
         var operands = rest[false].Select(child => Read(child, symbols)).ToList();
         var qualifiers = rest[true].Select(child => Read(Only(child), symbols));
-        operands.AddRange(name switch
-        {
-            "root" => qualifiers.DefaultIfEmpty(2),
-            "log" => qualifiers.DefaultIfEmpty(10),
-            _ => qualifiers,
-        });
+        operands.AddRange(
+            name switch
+            {
+                "root" => qualifiers.DefaultIfEmpty(2),
+                "log" => qualifiers.DefaultIfEmpty(10),
+                _ => qualifiers,
+            }
+        );
         return name == "ci" ? Called(head, operands) : MathOperators.Apply(name, [.. operands]);
     }
 
@@ -122,7 +135,10 @@ internal sealed class MathReader(SbmlDocument document)
             throw xml.Error(definition, $"The function '{id}' must be a lambda with one body.");
         }
 
-        Require.That(parameters.Count == arguments.Count, Functions.WrongCount(id, parameters.Count, parameters.Count, arguments.Count));
+        Require.That(
+            parameters.Count == arguments.Count,
+            Functions.WrongCount(id, parameters.Count, parameters.Count, arguments.Count)
+        );
         Require.That(underWay.Add(definition), $"The function '{id}' is defined in terms of itself.");
         var value = Read(body, Argument);
         underWay.Remove(definition);
@@ -140,14 +156,27 @@ internal sealed class MathReader(SbmlDocument document)
         var pieces = new List<(Expr Value, Expr Holds)>();
         foreach (var piece in element.Elements())
         {
-            pieces.Add((NameOf(piece), piece.Elements().ToList()) switch
-            {
-                ("piece", [var value, var test]) => (Read(value, symbols), MathOperators.AsCondition(Read(test, symbols))),
-                ("otherwise", [var value]) when !piece.ElementsAfterSelf().Any() => (Read(value, symbols), Expr.True),
-                _ => throw xml.Error(piece, "A piece has a value and a condition, and only the last may be 'otherwise'."),
-            });
+            pieces.Add(
+                (NameOf(piece), piece.Elements().ToList()) switch
+                {
+                    ("piece", [var value, var test]) => (
+                        Read(value, symbols),
+                        MathOperators.AsCondition(Read(test, symbols))
+                    ),
+                    ("otherwise", [var value]) when !piece.ElementsAfterSelf().Any() => (
+                        Read(value, symbols),
+                        Expr.True
+                    ),
+                    _ => throw xml.Error(
+                        piece,
+                        "A piece has a value and a condition, and only the last may be 'otherwise'."
+                    ),
+                }
+            );
         }
 
-        return Enumerable.Reverse(pieces).Aggregate(Expr.Of(double.NaN), (rest, piece) => Expr.If(piece.Holds, piece.Value.AsNumber(), rest));
+        return Enumerable
+            .Reverse(pieces)
+            .Aggregate(Expr.Of(double.NaN), (rest, piece) => Expr.If(piece.Holds, piece.Value.AsNumber(), rest));
     }
 }

@@ -44,7 +44,10 @@ internal sealed class SbmlDocument
 
     private static readonly Dictionary<string, (string What, string Why)> Refused = new()
     {
-        ["rateRule"] = ("A rate rule (rateRule) is", "It changes a value continuously, and here all change is by events."),
+        ["rateRule"] = (
+            "A rate rule (rateRule) is",
+            "It changes a value continuously, and here all change is by events."
+        ),
         ["algebraicRule"] = ("An algebraic rule (algebraicRule) is", "Write it as an assignment rule."),
         ["delay"] = ("An event with a delay is", "The state would have to remember when it was triggered."),
         ["priority"] = ("An event with a priority is", "Events that are triggered together take effect together."),
@@ -97,20 +100,31 @@ internal sealed class SbmlDocument
     {
         var id = Xml.Text(element, "id");
         var isValid = id.Length > 0 && !char.IsDigit(id[0]) && id.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
-        return isValid ? id : throw Xml.Error(element, $"'{Source.Brief(id)}' is not a valid id: use letters, digits and _.");
+        return isValid
+            ? id
+            : throw Xml.Error(element, $"'{Source.Brief(id)}' is not a valid id: use letters, digits and _.");
     }
 
     /// <summary>Its children, without notes, annotations, mathematics and those of packages.</summary>
     private IEnumerable<XElement> PartsOf(XElement parent) =>
-        parent.Elements().Where(child => child.Name.Namespace == core && child.Name.LocalName is not ("notes" or "annotation" or "math"));
+        parent
+            .Elements()
+            .Where(child =>
+                child.Name.Namespace == core && child.Name.LocalName is not ("notes" or "annotation" or "math")
+            );
 
     private void RefusePackages(XElement root)
     {
-        var required = root.Attributes().FirstOrDefault(each => each.Name.LocalName == "required" && each.Value.Trim() is "true" or "1");
+        var required = root.Attributes()
+            .FirstOrDefault(each => each.Name.LocalName == "required" && each.Value.Trim() is "true" or "1");
         if (required is not null)
         {
             var package = root.GetPrefixOfNamespace(required.Name.Namespace) ?? "";
-            throw Xml.Unsupported(root, $"The package '{Source.Brief(package)}' is", "Save the model flat, in core SBML.");
+            throw Xml.Unsupported(
+                root,
+                $"The package '{Source.Brief(package)}' is",
+                "Save the model flat, in core SBML."
+            );
         }
     }
 
@@ -119,7 +133,11 @@ internal sealed class SbmlDocument
     {
         if (parent.Attribute("conversionFactor") is not null)
         {
-            throw Xml.Unsupported(parent, "A conversion factor (conversionFactor) is", "Put it in the stoichiometries.");
+            throw Xml.Unsupported(
+                parent,
+                "A conversion factor (conversionFactor) is",
+                "Put it in the stoichiometries."
+            );
         }
 
         if (!Children.TryGetValue(parent.Name.LocalName, out var known))

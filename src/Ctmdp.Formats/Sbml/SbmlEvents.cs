@@ -19,7 +19,8 @@ internal sealed class SbmlEvents(SbmlDocument document, SbmlSymbols symbols, Tra
         var disturbed = events.FindAll(each => IsDisturbed(each, events));
         if (disturbed.Find(each => !each.KeepsItsValues) is { } delicate)
         {
-            const string What = "An event that is not persistent, or takes its values when it is executed, and reads what another sets, is";
+            const string What =
+                "An event that is not persistent, or takes its values when it is executed, and reads what another sets, is";
             throw xml.Unsupported(delicate.Element, What, "Its result would hang on their order.");
         }
 
@@ -48,15 +49,24 @@ internal sealed class SbmlEvents(SbmlDocument document, SbmlSymbols symbols, Tra
         return new(element, name, MathOperators.AsCondition(symbols.MathOf(trigger)), assignments)
         {
             CanFireAtStart = !xml.Flag(trigger, "initialValue", otherwise: true),
-            KeepsItsValues = xml.Flag(trigger, "persistent", otherwise: true) && xml.Flag(element, "useValuesFromTriggerTime", otherwise: true),
+            KeepsItsValues =
+                xml.Flag(trigger, "persistent", otherwise: true)
+                && xml.Flag(element, "useValuesFromTriggerTime", otherwise: true),
         };
     }
 
     /// <summary>Whether it reads a variable that another event sets.</summary>
     private bool IsDisturbed(Event own, List<Event> all)
     {
-        var read = own.Assignments.Select(each => each.Value).Append(own.Trigger).SelectMany(text.VariablesIn).ToHashSet();
-        return read.Count > 0 && all.Exists(other => !ReferenceEquals(other, own) && other.Assignments.Exists(each => read.Contains(each.Target)));
+        var read = own
+            .Assignments.Select(each => each.Value)
+            .Append(own.Trigger)
+            .SelectMany(text.VariablesIn)
+            .ToHashSet();
+        return read.Count > 0
+            && all.Exists(other =>
+                !ReferenceEquals(other, own) && other.Assignments.Exists(each => read.Contains(each.Target))
+            );
     }
 
     /// <summary>The one time at which an event fires, if its trigger says no more than that.</summary>
@@ -65,7 +75,10 @@ internal sealed class SbmlEvents(SbmlDocument document, SbmlSymbols symbols, Tra
         {
             { Op: Op.Less or Op.LessOrEqual or Op.Equal, Operands: [var time, { Op: Op.Time }] } test
                 when text.IsConstant(time) => new(time, IsStrict: test.Op == Op.Less),
-            { Op: Op.Equal, Operands: [{ Op: Op.Time }, var time] } when text.IsConstant(time) => new(time, IsStrict: false),
+            { Op: Op.Equal, Operands: [{ Op: Op.Time }, var time] } when text.IsConstant(time) => new(
+                time,
+                IsStrict: false
+            ),
             _ => null,
         };
 
@@ -92,7 +105,11 @@ internal sealed class SbmlEvents(SbmlDocument document, SbmlSymbols symbols, Tra
         foreach (var own in events)
         {
             var holds = WithClocks(own);
-            var isArmed = text.Truth(own.Element, text.Fresh($"{own.Name}_armed"), own.CanFireAtStart ? Expr.True : !text.AtStart(holds));
+            var isArmed = text.Truth(
+                own.Element,
+                text.Fresh($"{own.Name}_armed"),
+                own.CanFireAtStart ? Expr.True : !text.AtStart(holds)
+            );
             foreach (var (target, value) in own.Assignments)
             {
                 settings[target] = Expr.If(isArmed & holds, value, settings.GetValueOrDefault(target, target));
@@ -124,16 +141,28 @@ internal sealed class SbmlEvents(SbmlDocument document, SbmlSymbols symbols, Tra
         }
 
         // A moment that is only met, and was before the start, never comes.
-        var timeless = trigger.Op == Op.Equal && MomentOf(own) is { } met ? Clock(met, own) & (met.Time >= 0) : trigger.Fold<Expr>(Replaced);
+        var timeless =
+            trigger.Op == Op.Equal && MomentOf(own) is { } met
+                ? Clock(met, own) & (met.Time >= 0)
+                : trigger.Fold<Expr>(Replaced);
         return timeless.ReadsTime
-            ? throw xml.Unsupported(own.Element, "A trigger that does more with the time than to compare it with constants is")
+            ? throw xml.Unsupported(
+                own.Element,
+                "A trigger that does more with the time than to compare it with constants is"
+            )
             : timeless;
 
         Expr Replaced(Expr node, Expr[] operands) =>
             (node.Op, operands) switch
             {
-                (Op.Less or Op.LessOrEqual, [var time, { Op: Op.Time }]) when text.IsConstant(time) => Clock(new(time, node.Op == Op.Less), own),
-                (Op.Less or Op.LessOrEqual, [{ Op: Op.Time }, var time]) when text.IsConstant(time) => !Clock(new(time, node.Op != Op.Less), own),
+                (Op.Less or Op.LessOrEqual, [var time, { Op: Op.Time }]) when text.IsConstant(time) => Clock(
+                    new(time, node.Op == Op.Less),
+                    own
+                ),
+                (Op.Less or Op.LessOrEqual, [{ Op: Op.Time }, var time]) when text.IsConstant(time) => !Clock(
+                    new(time, node.Op != Op.Less),
+                    own
+                ),
                 (_, []) => node,
                 _ => Expr.Build(node.Op, operands),
             };
@@ -157,7 +186,12 @@ internal sealed class SbmlEvents(SbmlDocument document, SbmlSymbols symbols, Tra
         public Expr Due => Expr.Max(Time, 0);
     }
 
-    private sealed record Event(XElement Element, string Name, Expr Trigger, List<(Variable Target, Expr Value)> Assignments)
+    private sealed record Event(
+        XElement Element,
+        string Name,
+        Expr Trigger,
+        List<(Variable Target, Expr Value)> Assignments
+    )
     {
         public required bool CanFireAtStart { get; init; }
 

@@ -41,9 +41,13 @@ internal sealed class SbmlSymbols
 
         rules = ByTarget("listOfRules", "variable");
         initialAssignments = ByTarget("listOfInitialAssignments", "symbol");
-        var assignments = document.Items("listOfEvents").SelectMany(each => document.Items(each, "listOfEventAssignments"));
+        var assignments = document
+            .Items("listOfEvents")
+            .SelectMany(each => document.Items(each, "listOfEventAssignments"));
         eventAssignments = assignments.ToLookup(assignment => TargetOf(assignment, "variable"));
-        var sides = document.Items("listOfReactions").SelectMany(each => document.Items(each, "listOfReactants").Concat(document.Items(each, "listOfProducts")));
+        var sides = document
+            .Items("listOfReactions")
+            .SelectMany(each => document.Items(each, "listOfReactants").Concat(document.Items(each, "listOfProducts")));
         reacting = [.. sides.Select(reference => xml.Text(reference, "species"))];
     }
 
@@ -72,7 +76,10 @@ internal sealed class SbmlSymbols
         var id = xml.Text(reference, "species");
         if (!elements.TryGetValue(id, out var species) || !Is(species, "species"))
         {
-            throw xml.Error(reference, Lookup.Unknown(id, "species", elements.Keys.Where(each => Is(elements[each], "species"))));
+            throw xml.Error(
+                reference,
+                Lookup.Unknown(id, "species", elements.Keys.Where(each => Is(elements[each], "species")))
+            );
         }
 
         if (xml.Flag(species, "boundaryCondition", otherwise: false))
@@ -82,7 +89,10 @@ internal sealed class SbmlSymbols
 
         if (rules.ContainsKey(id) || xml.Flag(species, "constant", otherwise: false))
         {
-            throw xml.Error(reference, $"The species '{id}' is constant or has a rule, so it can react only as a boundary condition.");
+            throw xml.Error(
+                reference,
+                $"The species '{id}' is constant or has a rule, so it can react only as a boundary condition."
+            );
         }
 
         return (Variable)Declared(id, reference);
@@ -106,7 +116,10 @@ internal sealed class SbmlSymbols
         var element = elements[id];
         if (IsConcentration(element) && eventAssignments.Contains(xml.Text(element, "compartment")))
         {
-            throw xml.Unsupported(assignment, "An event that sets a concentration, in a compartment that events resize, is");
+            throw xml.Unsupported(
+                assignment,
+                "An event that sets a concentration, in a compartment that events resize, is"
+            );
         }
 
         var value = AsAmount(element, MathOf(assignment).AsNumber());
@@ -138,9 +151,15 @@ internal sealed class SbmlSymbols
 
     private InputException Unknown(string id, XElement at)
     {
-        var isStoichiometry = document.Model.Descendants().Any(each => Is(each, "speciesReference") && each.Attribute("id")?.Value == id);
+        var isStoichiometry = document
+            .Model.Descendants()
+            .Any(each => Is(each, "speciesReference") && each.Attribute("id")?.Value == id);
         return isStoichiometry
-            ? xml.Unsupported(at, $"Reading or setting the stoichiometry '{Source.Brief(id)}' is", "Give a whole number.")
+            ? xml.Unsupported(
+                at,
+                $"Reading or setting the stoichiometry '{Source.Brief(id)}' is",
+                "Give a whole number."
+            )
             : xml.Error(at, Lookup.Unknown(id, "species, parameter or compartment", elements.Keys));
     }
 
@@ -161,14 +180,20 @@ internal sealed class SbmlSymbols
         var id = xml.Text(species, "compartment");
         return elements.TryGetValue(id, out var compartment) && Is(compartment, "compartment")
             ? compartment
-            : throw xml.Error(species, Lookup.Unknown(id, "compartment", elements.Keys.Where(each => Is(elements[each], "compartment"))));
+            : throw xml.Error(
+                species,
+                Lookup.Unknown(id, "compartment", elements.Keys.Where(each => Is(elements[each], "compartment")))
+            );
     }
 
     private Expr SizeAround(XElement species) => Declared(document.IdOf(CompartmentOf(species)), species);
 
-    private Expr AsAmount(XElement element, Expr value) => IsConcentration(element) ? value * SizeAround(element) : value;
+    private Expr AsAmount(XElement element, Expr value) =>
+        IsConcentration(element) ? value * SizeAround(element) : value;
 
-    /// <summary>What an id stands for in the translation: for a species its amount, and for a reaction its rate.</summary>
+    /// <summary>
+    /// What an id stands for in the translation: for a species its amount, and for a reaction its rate.
+    /// </summary>
     private Expr Declared(string id, XElement at)
     {
         if (declared.TryGetValue(id, out var known))
@@ -230,16 +255,28 @@ internal sealed class SbmlSymbols
             return text.Whole(element, name, range: "[..]", initial);
         }
 
-        var which = cases[id] = text.Whole(element, text.Fresh($"{name}_case"), Invariant($"[0..{assignments.Count}]"), 0);
-        var values = assignments.Select((assignment, index) => (Holds: which.EqualTo(index + 1), Value: MathOf(assignment).AsNumber()));
-        return text.Formula(element, name, values.Reverse().Aggregate(initial, (rest, own) => Expr.If(own.Holds, own.Value, rest)));
+        var which = cases[id] = text.Whole(
+            element,
+            text.Fresh($"{name}_case"),
+            Invariant($"[0..{assignments.Count}]"),
+            0
+        );
+        var values = assignments.Select(
+            (assignment, index) => (Holds: which.EqualTo(index + 1), Value: MathOf(assignment).AsNumber())
+        );
+        return text.Formula(
+            element,
+            name,
+            values.Reverse().Aggregate(initial, (rest, own) => Expr.If(own.Holds, own.Value, rest))
+        );
     }
 
     /// <summary>It looks at the XML, since what an event reads may not have been declared yet.</summary>
     private bool ReadsOnlyConstants(XElement owner, HashSet<string> seen)
     {
         var ids = owner.Descendants().Where(each => Is(each, "ci")).Select(each => each.Value.Trim());
-        return !owner.Descendants().Any(each => Is(each, "csymbol")) && ids.Where(elements.ContainsKey).Where(seen.Add).All(IsFixed);
+        return !owner.Descendants().Any(each => Is(each, "csymbol"))
+            && ids.Where(elements.ContainsKey).Where(seen.Add).All(IsFixed);
 
         bool IsFixed(string id) =>
             rules.TryGetValue(id, out var rule)
@@ -258,7 +295,10 @@ internal sealed class SbmlSymbols
         {
             return element.Attribute("initialAmount") is null
                 ? text.AtStart(concentration * SizeAround(element))
-                : throw xml.Error(element, $"The species '{id}' has both an initial amount and an initial concentration.");
+                : throw xml.Error(
+                    element,
+                    $"The species '{id}' has both an initial amount and an initial concentration."
+                );
         }
 
         var given = xml.Number(element, "initialAmount") ?? xml.Number(element, "value") ?? xml.Number(element, "size");
@@ -269,16 +309,23 @@ internal sealed class SbmlSymbols
     {
         if (amount.IsConstant && Computation.Of(amount).Whole.Number % 1 != 0)
         {
-            throw xml.Unsupported(at, $"The fractional amount {amount} of '{id}' is", "Amounts must be whole numbers of molecules.");
+            throw xml.Unsupported(
+                at,
+                $"The fractional amount {amount} of '{id}' is",
+                "Amounts must be whole numbers of molecules."
+            );
         }
     }
 
     /// <summary>A local parameter becomes a constant, with its reaction's id before its own.</summary>
     private Expr Law(string id, XElement reaction)
     {
-        var law = document.Child(reaction, "kineticLaw") ?? throw xml.Error(reaction, $"The reaction '{id}' has no kinetic law.");
+        var law = document.Child(reaction, "kineticLaw")
+            ?? throw xml.Error(reaction, $"The reaction '{id}' has no kinetic law.");
         var locals = new Dictionary<string, Expr>();
-        foreach (var local in document.Items(law, "listOfParameters").Concat(document.Items(law, "listOfLocalParameters")))
+        foreach (
+            var local in document.Items(law, "listOfParameters").Concat(document.Items(law, "listOfLocalParameters"))
+        )
         {
             var own = document.IdOf(local);
             var value = xml.Number(local, "value") is { } number ? Expr.Of(number) : null;

@@ -46,7 +46,9 @@ internal sealed class SbmlTranslator
         var id = document.IdOf(reaction);
         if (xml.Flag(reaction, "reversible", otherwise: true))
         {
-            var unsaid = reaction.Attribute("reversible") is null ? "A reaction is reversible unless it says otherwise. " : "";
+            var unsaid = reaction.Attribute("reversible") is null
+                ? "A reaction is reversible unless it says otherwise. "
+                : "";
             const string Advice =
                 "Its one law is a net rate, which does not tell how often it goes each way. "
                 + "Write two reactions, or reversible=\"false\" if it only goes forward.";
@@ -97,6 +99,10 @@ internal sealed class SbmlTranslator
             throw xml.Unsupported(constraint, "A constraint that reads the time is");
         }
 
-        text.Add(Section.Formulas, constraint, $"require \"The constraint {ExprPrinter.Brief(holds)} fails\" = {holds}");
+        text.Add(
+            Section.Formulas,
+            constraint,
+            $"require \"The constraint {ExprPrinter.Brief(holds)} fails\" = {holds}"
+        );
     }
 }

@@ -83,7 +83,8 @@ internal sealed class Translation(SbmlDocument document)
     public Expr AtStart(Expr value) =>
         Expanded(value).ReplaceLeaves(leaf => leaf.Op == Op.Time ? 0 : initialValues.GetValueOrDefault(leaf, leaf));
 
-    public IEnumerable<Expr> VariablesIn(Expr value) => Expr.PostOrder([Expanded(value)]).Where(initialValues.ContainsKey);
+    public IEnumerable<Expr> VariablesIn(Expr value) =>
+        Expr.PostOrder([Expanded(value)]).Where(initialValues.ContainsKey);
 
     public bool IsConstant(Expr value) => !Expanded(value).ReadsTime && !VariablesIn(value).Any();
 
@@ -91,21 +92,33 @@ internal sealed class Translation(SbmlDocument document)
     public Source ToSource(string fileName)
     {
         var title = document.Model.Attribute("name") ?? document.Model.Attribute("id");
-        var named = string.Concat((title?.Value ?? "").Where(c => !char.IsControl(c) && !char.IsSeparator(c) || c == ' '));
-        List<Line> all = [new(default, document.Model, $"// From the SBML model \"{named}\". Species count as amounts.")];
+        var named = string.Concat(
+            (title?.Value ?? "").Where(c => !char.IsControl(c) && !char.IsSeparator(c) || c == ' ')
+        );
+        List<Line> all =
+        [
+            new(default, document.Model, $"// From the SBML model \"{named}\". Species count as amounts."),
+        ];
         foreach (var section in lines.GroupBy(line => line.Section).OrderBy(section => section.Key))
         {
-            all.AddRange([new(default, document.Model, ""), .. section.OrderBy(line => ((System.Xml.IXmlLineInfo)line.Origin).LineNumber)]);
+            all.AddRange([
+                new(default, document.Model, ""),
+                .. section.OrderBy(line => ((System.Xml.IXmlLineInfo)line.Origin).LineNumber),
+            ]);
         }
 
         if (all.Sum(line => (long)line.Text.Length) > Source.ModelBytes)
         {
-            throw document.Xml.Error(document.Model, "With its functions written out, the model passes the limit of 16 MB.");
+            throw document.Xml.Error(
+                document.Model,
+                "With its functions written out, the model passes the limit of 16 MB."
+            );
         }
 
         return new(fileName, string.Concat(all.Select(line => line.Text + "\n"))) { Blame = Blame };
 
-        InputException Blame(int line, string cause) => document.Xml.Error(all[Math.Min(line, all.Count) - 1].Origin, cause);
+        InputException Blame(int line, string cause) =>
+            document.Xml.Error(all[Math.Min(line, all.Count) - 1].Origin, cause);
     }
 
     private static Variable Placeholder(string name) => new(name, initial: 0, min: null);

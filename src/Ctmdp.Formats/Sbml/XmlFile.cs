@@ -21,7 +21,9 @@ internal sealed partial class XmlFile
 
     private readonly Source source;
 
-    /// <summary>XML allows nothing before its declaration, but text that was pasted often starts with a blank line.</summary>
+    /// <summary>
+    /// XML allows nothing before its declaration, but text that was pasted often starts with a blank line.
+    /// </summary>
     private readonly int start;
 
     public XmlFile(Source source)
@@ -56,7 +58,8 @@ internal sealed partial class XmlFile
         element.Attribute(attribute) is { } given ? Parse(element, given.Value) : null;
 
     public double Parse(XElement at, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && double.IsFinite(number)
             ? number
             : throw Error(at, $"'{Source.Brief(text.Trim())}' is not a finite number.");
 
@@ -81,7 +84,9 @@ internal sealed partial class XmlFile
         {
             if (reader.Depth > Deepest || reader.AttributeCount > MostAttributes)
             {
-                var limits = Invariant($"{Deepest:N0} elements inside each other, and {MostAttributes:N0} attributes on one");
+                var limits = Invariant(
+                    $"{Deepest:N0} elements inside each other, and {MostAttributes:N0} attributes on one"
+                );
                 throw source.Error(OffsetOf((IXmlLineInfo)reader), $"The limits are {limits}.");
             }
         }
@@ -93,7 +98,10 @@ internal sealed partial class XmlFile
         var declaration = source.Text.IndexOf("<!DOCTYPE", StringComparison.Ordinal);
         if (error.LineNumber == 0 && declaration >= 0)
         {
-            return source.Error(declaration, "A DTD is not allowed, since its entities could read other files. Remove it.");
+            return source.Error(
+                declaration,
+                "A DTD is not allowed, since its entities could read other files. Remove it."
+            );
         }
 
         var cause = PlaceInMessage().Replace(error.Message, "");

@@ -17,7 +17,9 @@ internal sealed class ChildProcess : IDisposable
     /// <summary>The time that it gets to end by itself, and for its last words to arrive.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
 
-    /// <summary>With this, the command leads a group that can be ended whole, even after the command itself has died.</summary>
+    /// <summary>
+    /// With this, the command leads a group that can be ended whole, even after the command itself has died.
+    /// </summary>
     private static readonly string? NewSession = Array.Find(["/usr/bin/setsid", "/bin/setsid"], File.Exists);
 
     private readonly Process process;
@@ -192,7 +194,11 @@ internal sealed class ChildProcess : IDisposable
             return new(Invariant($"did not answer within {patience.TotalSeconds} seconds. {Advice}"));
         }
 
-        return new(process.WaitForExit(Grace) ? Invariant($"ended with status {process.ExitCode} before it answered.") : "closed its standard input or output.");
+        return new(
+            process.WaitForExit(Grace)
+                ? Invariant($"ended with status {process.ExitCode} before it answered.")
+                : "closed its standard input or output."
+        );
     }
 
     private void ReadErrors()

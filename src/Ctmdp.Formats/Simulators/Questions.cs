@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace Ctmdp.Formats;
 
-/// <summary>Writes the lines that a simulator is sent, as docs/simulators.md describes. Each is good until the next.</summary>
+/// <summary>
+/// Writes the lines that a simulator is sent, as docs/simulators.md describes. Each is good until the next.
+/// </summary>
 internal sealed class Questions(Model model)
 {
     public const int Version = 1;

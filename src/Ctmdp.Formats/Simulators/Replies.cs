@@ -23,9 +23,14 @@ internal sealed class Replies
         this.model = model;
         using var document = Parse(line);
         var reply = document.RootElement;
-        if (!reply.TryGetProperty("protocol", out var version) || version.GetRawText() != Invariant($"{Questions.Version}"))
+        if (
+            !reply.TryGetProperty("protocol", out var version)
+            || version.GetRawText() != Invariant($"{Questions.Version}")
+        )
         {
-            throw new IOException(Invariant($"must first answer with \"protocol\": {Questions.Version}, but printed: {Quote(reply)}"));
+            throw new IOException(
+                Invariant($"must first answer with \"protocol\": {Questions.Version}, but printed: {Quote(reply)}")
+            );
         }
 
         var names = Texts(List(reply, "variables"));
@@ -79,7 +84,9 @@ internal sealed class Replies
         catch (JsonException)
         {
             var start = Encoding.UTF8.GetString(line.Span[..Math.Min(line.Length, 2 * LongestQuote)]);
-            throw new IOException($"printed something that is not one JSON object. Its own output belongs on standard error. It was: {Quote(start)}");
+            throw new IOException(
+                $"printed something that is not one JSON object. Its own output belongs on standard error. It was: {Quote(start)}"
+            );
         }
     }
 
@@ -89,12 +96,18 @@ internal sealed class Replies
             : throw new IOException($"gave an answer without the list \"{field}\": {Quote(reply)}");
 
     private static ValueList<string> Texts(JsonElement list) =>
-        list.ValueKind == JsonValueKind.Array && list.EnumerateArray().All(item => item.ValueKind == JsonValueKind.String)
+        list.ValueKind == JsonValueKind.Array
+        && list.EnumerateArray().All(item => item.ValueKind == JsonValueKind.String)
             ? [.. list.EnumerateArray().Select(item => item.GetString()!)]
             : throw new IOException($"gave {Quote(list)} where a list of names is needed.");
 
     /// <summary>For a run in which nothing more happens, an item is not looked at.</summary>
-    private static void ForEach(JsonElement reply, string field, List<RemoteRun> runs, Action<RemoteRun, JsonElement> read)
+    private static void ForEach(
+        JsonElement reply,
+        string field,
+        List<RemoteRun> runs,
+        Action<RemoteRun, JsonElement> read
+    )
     {
         var list = List(reply, field);
         if (list.GetArrayLength() != runs.Count)
@@ -127,7 +140,10 @@ internal sealed class Replies
             return value;
         }
 
-        var range = variable.ValueNames.Count > 0 ? $"its values {variable.ValueNames}" : $"the whole numbers of its range {variable.RangeText}";
+        var range =
+            variable.ValueNames.Count > 0
+                ? $"its values {variable.ValueNames}"
+                : $"the whole numbers of its range {variable.RangeText}";
         throw new IOException($"reported {variable.Name}={Quote(given)}, outside {range}.");
     }
 
@@ -140,12 +156,18 @@ internal sealed class Replies
 
         if (given.ValueKind != JsonValueKind.Number || !given.TryGetDouble(out var delay))
         {
-            throw new IOException($"gave the delay {Quote(given)}, but a delay is a number, or null if nothing more happens.");
+            throw new IOException(
+                $"gave the delay {Quote(given)}, but a delay is a number, or null if nothing more happens."
+            );
         }
 
         return delay >= 0
             ? delay
-            : throw new IOException(Invariant($"went back in time: it gave the delay {delay} at time {run.State[^2]} in the state {model.Describe(run.State)}."));
+            : throw new IOException(
+                Invariant(
+                    $"went back in time: it gave the delay {delay} at time {run.State[^2]} in the state {model.Describe(run.State)}."
+                )
+            );
     }
 
     private void ReadStates(JsonElement reply, List<RemoteRun> runs)
@@ -165,7 +187,9 @@ internal sealed class Replies
     {
         if (state.ValueKind != JsonValueKind.Array || state.GetArrayLength() != places.Length)
         {
-            throw new IOException(Invariant($"gave the state {Quote(state)}, but a state is a list of {places.Length} values."));
+            throw new IOException(
+                Invariant($"gave the state {Quote(state)}, but a state is a list of {places.Length} values.")
+            );
         }
 
         var index = 0;
@@ -182,7 +206,13 @@ internal sealed class Replies
         foreach (var action in Texts(actions))
         {
             var index = model.Actions.IndexOf(action);
-            run.Allowed[index >= 0 ? index : throw new IOException($"allowed '{Quote(action)}', which is not among the actions {model.Actions}.")] = true;
+            run.Allowed[
+                index >= 0
+                    ? index
+                    : throw new IOException(
+                        $"allowed '{Quote(action)}', which is not among the actions {model.Actions}."
+                    )
+            ] = true;
         }
     }
 
@@ -190,5 +220,7 @@ internal sealed class Replies
         run.Event =
             name.ValueKind == JsonValueKind.String && events.TryGetValue(name.GetString()!, out var known)
                 ? known
-                : throw new IOException($"gave the event {Quote(name)}, which is not among those that it listed first.");
+                : throw new IOException(
+                    $"gave the event {Quote(name)}, which is not among those that it listed first."
+                );
 }

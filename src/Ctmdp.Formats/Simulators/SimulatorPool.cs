@@ -4,7 +4,11 @@ namespace Ctmdp.Formats;
 /// <param name="Model">The variables and the choices.</param>
 /// <param name="Constants">The file's constants that are single values.</param>
 /// <param name="PaidEvents">The events that its rewards name.</param>
-internal sealed record Briefing(Model Model, ValueList<(string Name, Expr Value)> Constants, ValueList<string> PaidEvents);
+internal sealed record Briefing(
+    Model Model,
+    ValueList<(string Name, Expr Value)> Constants,
+    ValueList<string> PaidEvents
+);
 
 /// <summary>
 /// The processes for one model. One more is started whenever all are in use. After a failure all are ended, and every
@@ -95,7 +99,8 @@ internal sealed class SimulatorPool(string command, SimulatorSettings settings, 
 
     private SimulatorException Fail(IOException error, string lastWords)
     {
-        var tail = lastWords.Length == 0 ? "" : $"\nThe end of its standard error:\n  {lastWords.Replace("\n", "\n  ")}";
+        var tail =
+            lastWords.Length == 0 ? "" : $"\nThe end of its standard error:\n  {lastWords.Replace("\n", "\n  ")}";
         Interlocked.CompareExchange(ref failure, $"The simulator '{command}' {error.Message}{tail}", null);
         Kill();
         return new(failure);

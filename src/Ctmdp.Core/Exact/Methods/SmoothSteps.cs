@@ -53,7 +53,9 @@ internal sealed class SmoothSteps(Equations equations, PoissonSeries series, Sch
         return stretch.Length;
     }
 
-    /// <summary>Firm odds keep steps far below the longest, so it is the steps that were taken that must shrink.</summary>
+    /// <summary>
+    /// Firm odds keep steps far below the longest, so it is the steps that were taken that must shrink.
+    /// </summary>
     public void Tighten(double share)
     {
         var usual = equations.Phase.Time.Length / Math.Max(1, stepsOfPass);

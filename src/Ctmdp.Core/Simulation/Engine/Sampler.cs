@@ -99,7 +99,9 @@ internal sealed class Sampler
             var size = block.Count > Options.ThreadCount ? 2 : 1;
             var runs = Enumerable.Range(0, block.Count).Chunk(size);
             Block[] parts = [.. runs.Select(own => new Block(block.Seed, block.First + own[0], own.Length))];
-            var outcomes = Blocks.Map(parts, Options, part => part.Count == 2 ? simulator.WalkPair(part) : simulator.Walk(part));
+            var outcomes = Blocks.Map(parts, Options, part =>
+                part.Count == 2 ? simulator.WalkPair(part) : simulator.Walk(part)
+            );
             var rule = outcomes.Aggregate(default(RuleCount), (count, outcome) => count + outcome.Rule);
             return new([.. outcomes.SelectMany(own => own.Values)], outcomes.Sum(own => own.Events)) { Rule = rule };
         };

@@ -38,7 +38,12 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
         return Sprinter.End();
     }
 
-    public override (Milestone Own, Milestone Other) SprintBeside(Walker other, Milestone own, Milestone theirs, long mostEvents)
+    public override (Milestone Own, Milestone Other) SprintBeside(
+        Walker other,
+        Milestone own,
+        Milestone theirs,
+        long mostEvents
+    )
     {
         var second = ((CompiledWalker)other).Sprinter;
         Sprinter.Begin(own, double.PositiveInfinity, mostEvents);

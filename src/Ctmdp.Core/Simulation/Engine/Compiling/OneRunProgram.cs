@@ -85,7 +85,9 @@ internal sealed class OneRunProgram
     [MethodImpl(Jit.Inline)]
     public double TotalIn(double[] cells) => cells[FirstEnabled - 1];
 
-    /// <summary>The transition in whose rate a point falls. It counts instead of branching, since that is random.</summary>
+    /// <summary>
+    /// The transition in whose rate a point falls. It counts instead of branching, since that is random.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public int WinnerAt(double point, double[] cells)
     {

@@ -24,7 +24,7 @@ internal sealed class Sprinter(OneRunProgram program, double[] cells, DrawsAhead
     [MethodImpl(Jit.Hot)]
     public static void RunBoth(Sprinter first, Sprinter second)
     {
-        while (first.TryStep() && second.TryStep()) { }
+        while (first.TryLook() && second.TryLook() && first.TryMove() && second.TryMove()) { }
     }
 
     public void Begin(Milestone from, double until, long most)
@@ -41,7 +41,7 @@ internal sealed class Sprinter(OneRunProgram program, double[] cells, DrawsAhead
     [MethodImpl(Jit.Hot)]
     public void Run()
     {
-        while (TryStep()) { }
+        while (TryLook() && TryMove()) { }
     }
 
     public Milestone End()
@@ -61,16 +61,14 @@ internal sealed class Sprinter(OneRunProgram program, double[] cells, DrawsAhead
     }
 
     [MethodImpl(Jit.Inline)]
-    private bool TryStep()
+    private bool TryLook() => events < mostEvents && program.TryFindSums(cells) && !Frame.IsSet(cells[stops]);
+
+    [MethodImpl(Jit.Inline)]
+    private bool TryMove()
     {
         if (used == drawn)
         {
             Draw();
-        }
-
-        if (events >= mostEvents || !program.TryFindSums(cells) || Frame.IsSet(cells[stops]))
-        {
-            return false;
         }
 
         var total = program.TotalIn(cells);
