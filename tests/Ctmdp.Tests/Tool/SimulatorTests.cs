@@ -162,7 +162,7 @@ public sealed class SimulatorTests : IDisposable
             "--threads",
             "1",
             "--simulator",
-            $"sed -u 3000q | {whole}",
+            $"sed -u 8000q | {whole}",
         ]);
         Assert.Equal(1, dying.Status);
         Assert.True(File.Exists(work["state"]), dying.Errors);

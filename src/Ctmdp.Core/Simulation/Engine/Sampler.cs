@@ -199,7 +199,7 @@ internal sealed class Sampler
 
         return new Method(new(Compile), PlainWalkers, timetable)
         {
-            OneRun = logarithm => CompiledWalker.Kit(timetable, Problem.Objective, logarithm),
+            OneRun = CompiledWalker.Suits(given) ? logarithm => CompiledWalker.Kit(timetable, Problem.Objective, logarithm) : null,
         };
 
         LaneMethod Compile()

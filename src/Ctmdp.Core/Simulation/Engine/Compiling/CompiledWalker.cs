@@ -9,6 +9,9 @@ namespace Ctmdp.Engine;
 internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunProgram program, Logarithm logarithm)
     : ModelWalker(definition, program.Cells)
 {
+    /// <summary>The table of steps has an entry for each transition and variable.</summary>
+    private const long MostEntries = 1_000_000;
+
     private readonly DrawsAhead draws = new(logarithm);
 
     /// <summary>Whether the program found the last total.</summary>
@@ -17,6 +20,8 @@ internal sealed class CompiledWalker(ModelWalker.Definition definition, OneRunPr
     public override bool CanSprint => program.CanSprint;
 
     private Sprinter Sprinter => field ??= new(program, State, draws);
+
+    public static bool Suits(Model model) => (long)model.Transitions.Count * model.Variables.Count <= MostEntries;
 
     public static WalkerKit Kit(Timetable timetable, Objective objective, Logarithm logarithm)
     {
