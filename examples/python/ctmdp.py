@@ -22,10 +22,11 @@ def serve(variables, start, step, *, events=(), observe=None, allowed=None):
     Many runs are under way at once, so keep all that a run remembers in its state, and draw only from its rng.
     """
     channel, sys.stdout = sys.stdout, sys.stderr  # So that print() does no harm.
-    generators, states = {}, {}
+    encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
+    runs = {}  # For each number, the run's generator, state and clock.
 
     def send(reply):
-        channel.write(json.dumps(reply, separators=(",", ":"), allow_nan=False) + "\n")
+        channel.write(encode(reply) + "\n")
         channel.flush()
 
     def described(after):
@@ -34,16 +35,21 @@ def serve(variables, start, step, *, events=(), observe=None, allowed=None):
             reply["allowed"] = [list(allowed(const, state)) for state in after]
         return reply
 
-    def begin(runs, seeds):
-        for run, seed in zip(runs, seeds):
-            generators[run] = random.Random(seed)
-            states[run] = start(const, generators[run])
-        return described([states[run] for run in runs])
+    def begin(numbers, seeds):
+        for number, seed in zip(numbers, seeds):
+            rng = random.Random(seed)
+            runs[number] = [rng, start(const, rng), 0.0]
+        return described([runs[number][1] for number in numbers])
 
-    def advance(runs, times, choices):
-        steps = [step(const, generators[run], states[run], t, choice) for run, t, choice in zip(runs, times, choices)]
+    def advance(numbers, choices):
+        steps = []
+        for number, choice in zip(numbers, choices):
+            rng, state, time = run = runs[number]
+            taken = step(const, rng, state, time, choice)
+            run[1] = taken[1]
+            run[2] = time + taken[0]
+            steps.append(taken)
         delays, after, *names = zip(*steps)
-        states.update(zip(runs, after))
         reply = described(after)
         reply["delays"] = [None if delay == math.inf else delay for delay in delays] if math.inf in delays else delays
         if events:
@@ -59,6 +65,6 @@ def serve(variables, start, step, *, events=(), observe=None, allowed=None):
     for line in sys.stdin:
         question = json.loads(line)
         if "step" in question:
-            send(advance(question["step"], question["times"], question["choices"]))
+            send(advance(question["step"], question["choices"]))
         else:
             send(begin(question["start"], question["seeds"]))

@@ -37,7 +37,7 @@ internal interface IRemoteLink : IDisposable
     /// <summary>Starts each run afresh from its seed, and fills in its next state.</summary>
     void Start(List<RemoteRun> runs);
 
-    /// <summary>Moves each run to its next event, under the decision and from the time in its state.</summary>
+    /// <summary>Moves each run to its next event, under the decision in its state.</summary>
     void Step(List<RemoteRun> runs);
 }
 

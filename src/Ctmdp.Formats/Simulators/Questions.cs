@@ -40,7 +40,6 @@ internal sealed class Questions(Model model)
         Line(json =>
         {
             WriteList(json, "step", runs, run => json.WriteNumberValue(run.Slot!.Value));
-            WriteList(json, "times", runs, run => json.WriteNumberValue(run.State[^2]));
             WriteList(json, "choices", runs, run => WriteChoice(json, run.State));
         });
 

@@ -50,7 +50,10 @@ public class GridTests
         var summary = grid.Summarise(model, Scheduler.Uniform, 3, new Seed(1));
         var expected = Enumerable.Range(0, 8).Select(k => (k / 10.0, k, 1)).ToList();
         Assert.Equal(expected, rows.Select(row => (row.Time, row.State["X"], row.State["Y"])));
-        Assert.Equal(expected, summary.Select(row => (row.Time, (int)row.Variables[0].Low, (int)row.Variables[1].High)));
+        Assert.Equal(
+            expected,
+            summary.Select(row => (row.Time, (int)row.Variables[0].Low, (int)row.Variables[1].High))
+        );
     }
 
     private static void AgreesWithRuns(Model model, Scheduler scheduler, int runs, Seed seed)

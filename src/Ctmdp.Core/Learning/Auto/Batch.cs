@@ -20,7 +20,7 @@ internal sealed class Batch
     /// <summary>With two runs for each lane, a short run and a long one can share it.</summary>
     private const double ShortestHeavyBlock = 2 * Frame.Lanes;
 
-    /// <summary>A model's blocks are few and long, to keep the lanes full.</summary>
+    /// <summary>Few and long blocks keep the lanes full, and so the messages to another program.</summary>
     private static readonly Split ModelSplit = new(Blocks: 8, ShortestBlock: 384);
 
     /// <summary>A black box spends its time outside the lanes, and gains more from many blocks to share out.</summary>
@@ -107,7 +107,7 @@ internal sealed class Batch
     /// <summary>The size that gives an even number of equal blocks, so that workers finish together.</summary>
     private static int BlockSize(ControlledSystem system, long runs, double eventsPerRun)
     {
-        var split = system is Model ? ModelSplit : BlackBoxSplit;
+        var split = system is BlackBox ? BlackBoxSplit : ModelSplit;
         var byCount = Math.Clamp(runs / split.Blocks, split.ShortestBlock, LongestBlock);
         var byWork = Math.Max(ShortestHeavyBlock, EventsPerBlock / (1 + eventsPerRun));
         var aim = (long)Math.Min(byCount, byWork);

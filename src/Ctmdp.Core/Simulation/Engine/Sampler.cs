@@ -199,7 +199,9 @@ internal sealed class Sampler
 
         return new Method(new(Compile), PlainWalkers, timetable)
         {
-            OneRun = CompiledWalker.Suits(given) ? logarithm => CompiledWalker.Kit(timetable, Problem.Objective, logarithm) : null,
+            OneRun = CompiledWalker.Suits(given)
+                ? logarithm => CompiledWalker.Kit(timetable, Problem.Objective, logarithm)
+                : null,
         };
 
         LaneMethod Compile()
