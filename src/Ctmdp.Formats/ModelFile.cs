@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 namespace Ctmdp.Formats;
 
 /// <summary>A model and its properties, read from a <c>.ctmdp</c>, PRISM, JANI or SBML file.</summary>
-public sealed class ModelFile
+public sealed partial class ModelFile
 {
     private const int StackBytes = 64 << 20;
 
@@ -121,25 +121,6 @@ public sealed class ModelFile
         OnLargeStack(() => new ModelFile(new Source(name, text), constants, null, null));
 
     /// <summary>
-    /// A problem as the text of a <c>.ctmdp</c> file, which reads back equal. It must be made of expressions alone.
-    /// </summary>
-    public static string Print(Problem problem)
-    {
-        Require.That(
-            problem.System is Model { Invariants.Count: 0 } model
-                && !Expr.PostOrder(model.Expressions.Concat(problem.Objective.Expressions))
-                    .Any(node => node.Op == Op.Function),
-            "A black box, a plain function, or a check that came with a PRISM or JANI file "
-                + "cannot be written as a model file."
-        );
-        var namesReward = problem.Objective is { Reward: not null, Share: null, CountsTime: false };
-        var rewardLine = namesReward ? $"{problem.Objective.Reward}\n" : "";
-        var text = $"{problem.System}\n{rewardLine}property \"goal\": {problem}\n";
-        CheckWritable((Model)problem.System, problem.Objective, text);
-        return text;
-    }
-
-    /// <summary>
     /// The problem that a property poses. The name is not needed if there is only one that can be run.
     /// </summary>
     public Problem Problem(string? property = null) => Find(property).ToProblem();
@@ -203,49 +184,9 @@ public sealed class ModelFile
     /// <summary>As <see cref="LoadRules"/>, from text. The name stands in errors.</summary>
     public ValueList<Rule> ParseRules(string text, string name = "rules") => ReadRules(new Source(name, text));
 
-    /// <summary>
-    /// The whole file as the text of a <c>.ctmdp</c> file that gives the same values, with the constants and the
-    /// properties that were given beside it.
-    /// </summary>
-    /// <exception cref="InputException">It cannot be written so.</exception>
-    public string Convert() =>
-        OnLargeStack(() =>
-        {
-            lock (scope)
-            {
-                return Verified(Converted());
-            }
-        });
-
     /// <inheritdoc/>
     public override string ToString() =>
         string.Join('\n', [Model.ToString(), .. Properties.Select(property => $"property {property}")]);
-
-    /// <summary>Refuses what the library allows and a file cannot say.</summary>
-    private static void CheckWritable(Model model, Objective objective, string text)
-    {
-        var names = model
-            .VariableNames.Concat(model.Actions)
-            .Concat(model.Controls.Select(control => control.Name))
-            .Concat(model.Observations.Select(observation => observation.Name));
-        Require.That(
-            !names.Contains("time") || !model.Expressions.Concat(objective.Expressions).Any(expr => expr.ReadsTime),
-            "A problem that reads the time, and has something else named 'time', cannot be written as a model file."
-        );
-
-        // The library can compute with a named value's number.
-        if (model.Variables.Concat<Expr>(model.Controls).Any(holder => holder.Naming.IsNamed))
-        {
-            try
-            {
-                Parse(text);
-            }
-            catch (InputException error)
-            {
-                throw new ArgumentException($"This problem cannot be written as a model file. {error.Cause}");
-            }
-        }
-    }
 
     private static ModelFile Open(
         string path,
@@ -276,37 +217,6 @@ public sealed class ModelFile
         catch (ArgumentException error)
         {
             throw source.Error(error.Message);
-        }
-    }
-
-    private string Converted()
-    {
-        var writer = new ModelWriter(Model, scope);
-        if (native is not null)
-        {
-            return NativeCopy.Of(native, given, added.ToDictionary(property => property.Name, writer.LineOf));
-        }
-
-        var formulas = RuleTerms.Of(scope, Model).Where(term => scope.Formulas.ContainsKey(term.Name));
-        return writer.Write(source.Name, constants.Singles(scope).Concat(formulas), Properties);
-    }
-
-    /// <summary>A text that would not read back is never handed out.</summary>
-    private string Verified(string text)
-    {
-        if (text.Length > Source.ModelBytes)
-        {
-            throw source.Error("As a .ctmdp file this model would pass the limit of 16 MB.");
-        }
-
-        try
-        {
-            _ = scope.System is null ? Parse(text) : null;
-            return text;
-        }
-        catch (InputException error)
-        {
-            throw source.Error($"This model cannot be written as a .ctmdp file. {error.Cause}");
         }
     }
 

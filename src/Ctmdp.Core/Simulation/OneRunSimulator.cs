@@ -7,7 +7,12 @@ namespace Ctmdp;
 internal delegate void VisitObserver(Walker walker, double entered, double left, bool isLast);
 
 /// <summary>The semantics, written as plainly as possible. Tests hold the vector engine to it.</summary>
-internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Scheduler scheduler, RunOptions options)
+internal sealed partial class OneRunSimulator(
+    ControlledSystem system,
+    WalkerKit kit,
+    Scheduler scheduler,
+    RunOptions options
+)
 {
     /// <summary>
     /// A record this long is first run to its end unrecorded, so that a runaway fails before it fills the memory.
@@ -16,9 +21,6 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
 
     /// <summary>An event here takes about as long as so many on the vector engine.</summary>
     private const int CostOfEvent = 64;
-
-    /// <summary>After so many events a sprint stops, so that cancelling is heard.</summary>
-    private const int LongestSprint = 100_000;
 
     private readonly Decider decider = new(system, scheduler);
     private readonly Payroll payroll = new(system, kit.Judge);
@@ -118,29 +120,6 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
         return new(values, events) { Rule = rule };
     }
 
-    /// <summary>The same for a block of two runs, which sprint side by side for as long as both can.</summary>
-    public BlockOutcome WalkPair(Block block)
-    {
-        Walker[] walkers = [kit.NewWalker(), kit.NewWalker()];
-        var first = Milestone.Start(block.Seed, block.First);
-        var second = Milestone.Start(block.Seed, block.First + 1);
-        walkers[0].Start(block.Seed, block.First);
-        walkers[1].Start(block.Seed, block.First + 1);
-        for (var aim = 0L; walkers[0].CanSprint && first.Events == aim && aim < options.MaxEvents; )
-        {
-            options.Cancellation.ThrowIfCancellationRequested();
-            aim = Math.Min(options.MaxEvents, aim + LongestSprint);
-            (first, second) = walkers[0].SprintBeside(walkers[1], first, second, aim);
-        }
-
-        var ofFirst = GoOn(walkers[0], first, block.First, default);
-        var ofSecond = GoOn(walkers[1], second, block.First + 1, default);
-        return new([ofFirst.Value, ofSecond.Value], ofFirst.Events + ofSecond.Events)
-        {
-            Rule = ofFirst.Rule + ofSecond.Rule,
-        };
-    }
-
     private RunOutcome WalkAlone(Seed seed, long run, Audience audience)
     {
         var walker = kit.NewWalker();
@@ -219,30 +198,6 @@ internal sealed class OneRunSimulator(ControlledSystem system, WalkerKit kit, Sc
     {
         traps.Earn(CostOfEvent);
         return traps.IsReady && traps.IsTrapped(walker.State);
-    }
-
-    private bool TrySprint(
-        Walker walker,
-        Audience audience,
-        ref Progress progress,
-        ref RunAccount account,
-        ref RandomStream stream
-    )
-    {
-        var from = new Milestone(progress.Time, progress.Events, account.Earned, stream);
-        var mostEvents = Math.Min(options.MaxEvents, progress.Events + LongestSprint);
-        var until = audience.NextLook?.Invoke() ?? double.PositiveInfinity;
-        var reached = walker.Sprint(from, until, mostEvents);
-        if (reached.Events == from.Events)
-        {
-            return false;
-        }
-
-        options.Cancellation.ThrowIfCancellationRequested();
-        account.Earned = reached.Earned;
-        stream = reached.Stream;
-        progress.Reach(reached);
-        return true;
     }
 
     private void Wait(Walker walker, double time, bool countsFirings, ref RandomStream stream)

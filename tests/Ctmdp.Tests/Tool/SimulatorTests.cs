@@ -142,6 +142,7 @@ public sealed class SimulatorTests : IDisposable
     [LongFact]
     public void ACheckpointOutlivesASimulatorThatDies()
     {
+        const string UntilSaved = """while read -r line && [ ! -e state ]; do echo "$line"; done""";
         string[] learn =
         [
             "learn",
@@ -162,7 +163,7 @@ public sealed class SimulatorTests : IDisposable
             "--threads",
             "1",
             "--simulator",
-            $"sed -u 8000q | {whole}",
+            $"{UntilSaved} | {whole}",
         ]);
         Assert.Equal(1, dying.Status);
         Assert.True(File.Exists(work["state"]), dying.Errors);

@@ -155,12 +155,15 @@ internal sealed class OneRunProgram
         }
     }
 
-    private Expr Lower(Expr expr) => Replace(expr, leaf => leaf switch
-            {
-                Variable variable => Expr.Row(evaluator.SlotOf(variable)),
-                Control control => Expr.Row(model.Variables.Count + model.Controls.IndexOf(control)),
-                { Op: Op.Time } => Expr.Row(time),
-                { Op: Op.Action, Tag: string name } => Expr.Row(action).EqualTo(model.Actions.IndexOf(name)),
-                _ => leaf,
-            });
+    private Expr Lower(Expr expr) => Replace(expr, CellOf);
+
+    private Expr CellOf(Expr leaf) =>
+        leaf switch
+        {
+            Variable variable => Expr.Row(evaluator.SlotOf(variable)),
+            Control control => Expr.Row(model.Variables.Count + model.Controls.IndexOf(control)),
+            { Op: Op.Time } => Expr.Row(time),
+            { Op: Op.Action, Tag: string name } => Expr.Row(action).EqualTo(model.Actions.IndexOf(name)),
+            _ => leaf,
+        };
 }
