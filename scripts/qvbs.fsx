@@ -74,9 +74,9 @@ let queries (row: Row) : Formats.Query list =
         |> List.map (fun extension -> Path.ChangeExtension(path, extension))
         |> List.filter File.Exists
 
-    (path, None) :: [ for file in prism -> file, properties ]
-    |> List.map (fun (file, more) -> ModelFile.loadWith constants more file |> perhapsConverted)
-    |> List.map (Query.named row.Property)
+    [ for file, more in (path, None) :: [ for own in prism -> own, properties ] do
+          let read = ModelFile.loadWith constants more file
+          read |> perhapsConverted |> Query.named row.Property ]
 
 let mutable passed = 0
 let mutable failed = 0
