@@ -16,7 +16,7 @@ let overview () : string =
           for command in Commands.all do
               $"  ctmdp {command.Name} {command.Examples.Head}"
           ""
-          "A model is a .ctmdp, PRISM or JANI file. Run 'ctmdp COMMAND --help' for a command's options." ]
+          "A model is a .ctmdp, PRISM, JANI or SBML file. Run 'ctmdp COMMAND --help' for a command's options." ]
 
 let private line (case: ArgumentCaseInfo) : string =
     let value =
