@@ -7,10 +7,6 @@ namespace Ctmdp.Exact;
 /// </summary>
 internal sealed class ChebyshevWeights
 {
-    /// <summary>The table leaves out less than <see cref="PoissonWeights.LeftOut"/>, for the same reason.</summary>
-    private const double ReachInDeviations = 12;
-    private const int LeastReach = 60;
-
     /// <summary>The recurrence starts this many times as far out, so that its start is forgotten.</summary>
     private const int RunUp = 2;
 
@@ -19,7 +15,8 @@ internal sealed class ChebyshevWeights
 
     public ChebyshevWeights(double mean)
     {
-        Last = (int)(ReachInDeviations * Math.Sqrt(mean)) + LeastReach;
+        // The walk has a Poisson count's variance, and steps of 1, so the same bound holds for its tails.
+        Last = (int)PoissonWeights.ReachFor(mean);
         Once = Integrated(Distances(mean, RunUp * Last));
         Twice = Integrated(Once);
     }

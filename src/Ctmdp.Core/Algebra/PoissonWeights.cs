@@ -16,7 +16,7 @@ internal sealed class PoissonWeights
 
     public PoissonWeights(double mean)
     {
-        var reach = (long)(ReachInDeviations * Math.Sqrt(mean)) + LeastReach;
+        var reach = ReachFor(mean);
         Mean = mean;
         first = Math.Max(0, (long)mean - reach);
         Last = (long)mean + reach;
@@ -26,6 +26,9 @@ internal sealed class PoissonWeights
 
     /// <summary>The greatest count that has any weight.</summary>
     public long Last { get; }
+
+    /// <summary>The distance from the mean beyond which less than <see cref="LeftOut"/> lies.</summary>
+    public static long ReachFor(double variance) => (long)(ReachInDeviations * Math.Sqrt(variance)) + LeastReach;
 
     /// <summary>The probability that N is the count.</summary>
     public double Exactly(long count) => count < first ? 0 : At(count).Exactly;

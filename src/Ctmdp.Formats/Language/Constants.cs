@@ -61,9 +61,9 @@ internal sealed class Constants(IEnumerable<Constant> values)
     {
         foreach (var name in declared.Order(StringComparer.Ordinal))
         {
-            if (ValueOf(name) is Scalar or GivenTruth)
+            var value = ValueOf(name);
+            if (value is Scalar or GivenTruth)
             {
-                var value = ValueOf(name)!;
                 yield return (name, value.As(value.IsCondition ?? true));
             }
         }

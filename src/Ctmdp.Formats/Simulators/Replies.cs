@@ -58,6 +58,7 @@ internal sealed class Replies
     {
         using var document = Parse(line);
         var reply = document.RootElement;
+        runs.ForEach(run => run.Delay = 0);
         ForEach(reply, "delays", runs, (run, delay) => run.Delay = DelayOf(run, delay));
         ReadStates(reply, runs);
         if (events.Count > 0)
@@ -119,7 +120,7 @@ internal sealed class Replies
         foreach (var item in list.EnumerateArray())
         {
             var run = runs[index++];
-            if (field == "delays" || double.IsFinite(run.Delay))
+            if (double.IsFinite(run.Delay))
             {
                 read(run, item);
             }
@@ -206,13 +207,12 @@ internal sealed class Replies
         foreach (var action in Texts(actions))
         {
             var index = model.Actions.IndexOf(action);
-            run.Allowed[
-                index >= 0
-                    ? index
-                    : throw new IOException(
-                        $"allowed '{Quote(action)}', which is not among the actions {model.Actions}."
-                    )
-            ] = true;
+            if (index < 0)
+            {
+                throw new IOException($"allowed '{Quote(action)}', which is not among the actions {model.Actions}.");
+            }
+
+            run.Allowed[index] = true;
         }
     }
 

@@ -97,18 +97,27 @@ internal sealed class ChebyshevSteps(Equations equations, int stretches) : IMeth
             left = steps > 1 ? left - length : 0;
             termsAllowed += TermsPerEvent * equations.MaxExit * length;
             equations.Workload.Reach(stretch.Back(stretch.Length - left));
-            if (left > 0 && TryEvenRest(track, series.Increment, error.Bound + (clockError / steps), steps - 1, demand))
+
+            var errorOfIncrement = error.Bound + (clockError / steps);
+            if (left > 0 && TryEvenRest(track, series.Increment, errorOfIncrement, steps - 1, demand))
             {
                 left = 0;
             }
 
-            var hasRoom = error.Bound <= 2 * SeriesError.Negligible * error.Limit;
-            planned = Math.Min(hasRoom ? Lengthening * planned : planned, GreatestMean / equations.MaxExit);
+            planned = NextLength(planned, error);
         }
 
         // Runs end only once, so the rounding in the sums of the rates that end them does not grow with the time.
         track.Error += equations.RoundingsPerStep * Track.UnitRoundoff * track.Largest;
         return left == 0 && track.Error - errorBefore <= Allowed(track, demand, stillToCome: 0);
+    }
+
+    /// <summary>A step grows while its error stays well within the limit.</summary>
+    private double NextLength(double planned, SeriesError error)
+    {
+        var hasRoom = error.Bound <= 2 * SeriesError.Negligible * error.Limit;
+        var wanted = hasRoom ? Lengthening * planned : planned;
+        return Math.Min(wanted, GreatestMean / equations.MaxExit);
     }
 
     /// <summary>Each later step adds averages of what this one added. If those are alike, the rest is known.</summary>

@@ -25,38 +25,21 @@ internal sealed unsafe class GridTables
 
     private readonly int kernels;
     private readonly int options;
+    private readonly List<Axis> timeAxes;
 
     private GridTables(Basis basis, KernelPlan plan)
     {
         kernels = basis.Size;
         options = plan.Differences.Length / kernels;
         Width = (options + WidestVector - 1) / WidestVector * WidestVector;
-        var timeAxes = basis.Grids.SelectMany(grid => grid).Where(IsTime).Distinct().ToList();
+        timeAxes = [.. basis.Grids.SelectMany(grid => grid).Where(IsTime).Distinct()];
         TimeLayout = new KernelLayout([.. timeAxes.Select(axis => ValueList.Create([axis]))], inputs: []);
-        var byAxes = basis
-            .Grids.Zip(basis.FirstKernels)
-            .GroupBy(pair => pair.First.Where(axis => !IsTime(axis)).ToValueList());
-        Parts =
-        [
-            .. byAxes.Select(same => new TablePart([.. same.Key], plan.Layout.Inputs, [.. same.SelectMany(TermsOf)])),
-        ];
+        var grids = basis.Grids.Zip(basis.FirstKernels);
+        var byStateAxes = grids.GroupBy(grid => StateAxesOf(grid.First), grid => TermsOf(grid.First, grid.Second));
+        Parts = [.. byStateAxes.Select(PartOf)];
 
-        IEnumerable<TablePart.Term> TermsOf((ValueList<Axis> Axes, int FirstKernel) grid)
-        {
-            var numbers = Enumerable.Range(0, (int)Basis.SizeOf(grid.Axes));
-            if (grid.Axes.FirstOrDefault(IsTime) is not { } time)
-            {
-                return [new(KernelLayout.Ones, [.. numbers.Select(own => grid.FirstKernel + own)])];
-            }
-
-            var firstRow = TimeLayout.Axes[timeAxes.IndexOf(time)].FirstRow;
-            var stride = grid
-                .Axes.SkipWhile(axis => !IsTime(axis))
-                .Skip(1)
-                .Aggregate(1, (size, axis) => size * axis.Centres.Count);
-            var byCentre = numbers.GroupBy(own => own / stride % time.Centres.Count, own => grid.FirstKernel + own);
-            return byCentre.Select(same => new TablePart.Term(firstRow + same.Key, [.. same]));
-        }
+        TablePart PartOf(IGrouping<ValueList<Axis>, IEnumerable<TablePart.Term>> same) =>
+            new([.. same.Key], plan.Layout.Inputs, [.. same.SelectMany(terms => terms)]);
     }
 
     /// <summary>The kernels in time alone.</summary>
@@ -199,6 +182,23 @@ internal sealed unsafe class GridTables
     }
 
     private static bool IsTime(Axis axis) => axis.Variable is null;
+
+    private static ValueList<Axis> StateAxesOf(ValueList<Axis> grid) => [.. grid.Where(axis => !IsTime(axis))];
+
+    /// <summary>A grid's kernels, sorted by their kernel in time. Without an axis of time they are one term.</summary>
+    private IEnumerable<TablePart.Term> TermsOf(ValueList<Axis> grid, int firstKernel)
+    {
+        var numbers = Enumerable.Range(firstKernel, (int)Basis.SizeOf(grid));
+        if (grid.FirstOrDefault(IsTime) is not { } time)
+        {
+            return [new(KernelLayout.Ones, [.. numbers])];
+        }
+
+        var firstRow = TimeLayout.Axes[timeAxes.IndexOf(time)].FirstRow;
+        var stride = (int)Basis.SizeOf([.. grid.Skip(grid.IndexOf(time) + 1)]);
+        var byCentre = numbers.GroupBy(number => (number - firstKernel) / stride % time.Centres.Count);
+        return byCentre.Select(same => new TablePart.Term(firstRow + same.Key, [.. same]));
+    }
 
     private int SizeOf(TablePart part) => (int)part.Cells.Count * part.Terms.Length * Width;
 
