@@ -6,24 +6,25 @@ module private Arguments =
     let private isOption (word: string) : bool =
         word.StartsWith("--", StringComparison.Ordinal)
 
-    let private caseOf (command: Command) (name: string) : Argu.ArgumentCaseInfo =
+    let private flagOf (command: Command) (name: string) : Flag =
         if not (List.contains name command.Options) then
             Text.wrong $"""{command.Name} has no option --{name}. It takes --{String.concat ", --" command.Options}."""
 
-        Commands.case name
+        Flags.named name
 
     /// The first option's name and value, and the words after them.
     let private option (command: Command) (word: string) (rest: string list) : (string * string) * string list =
         let parts = word.Substring(2).Split('=', 2)
         let name = parts[0]
-        let takesValue = (caseOf command name).UnionCaseInfo.GetFields().Length > 0
+        let flag = flagOf command name
+        let takesValue = flag.Value.IsSome
 
         match parts, rest with
         | [| _; value |], _ when takesValue -> (name, value), rest
         | [| _; _ |], _ -> Text.wrong $"--{name} takes no value."
         | _ when not takesValue -> (name, ""), rest
         | _, value :: later when not (isOption value) -> (name, value), later
-        | _ -> Text.wrong $"--{name} needs a value: {(Commands.case name).Description.Value}."
+        | _ -> Text.wrong $"--{name} needs a value: {flag.Description}."
 
     let private next (command: Command) (words: string list) : ((string * string) * string list) option =
         match words with
@@ -42,7 +43,7 @@ module private Arguments =
                     $"{command.Name} takes one {command.Subject}, but has '{first}' and '{second}'. "
                     + "Options start with --, and a value with spaces needs quotes."
                 )
-            | _, _ :: _ :: _ when (Commands.case name).IsUnique.Value -> Text.wrong $"--{name} is given twice."
+            | _, _ :: _ :: _ when not (Flags.named name).CanRepeat -> Text.wrong $"--{name} is given twice."
             | _ -> ()
 
         given

@@ -1,7 +1,5 @@
 module Ctmdp.Cli.Help
 
-open Argu
-
 let overview () : string =
     String.concat
         "\n"
@@ -18,13 +16,9 @@ let overview () : string =
           ""
           "A model is a .ctmdp, PRISM, JANI or SBML file. Run 'ctmdp COMMAND --help' for a command's options." ]
 
-let private line (case: ArgumentCaseInfo) : string =
-    let value =
-        match case.UnionCaseInfo.GetFields() with
-        | [| field |] -> " " + field.Name.ToUpperInvariant()
-        | _ -> ""
-
-    $"  %-24s{case.Name.Value + value}{case.Description.Value}"
+let private line (flag: Flag) : string =
+    let usage = String.concat " " ("--" + flag.Name :: Option.toList flag.Value)
+    $"  %-24s{usage}{flag.Description}"
 
 let about (command: Command) : string =
     String.concat
@@ -34,7 +28,7 @@ let about (command: Command) : string =
           $"Usage: ctmdp {command.Name} {command.Subject} [OPTIONS]"
           ""
           for name in command.Options do
-              line (Commands.case name)
+              line (Flags.named name)
           ""
           "Examples:"
           for example in command.Examples do

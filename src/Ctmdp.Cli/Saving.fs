@@ -54,7 +54,7 @@ let command (seed: Seed) (call: Call) : string =
     let words (name: string, text: string) =
         if name = "file" then
             [ text ]
-        elif (Commands.case name).UnionCaseInfo.GetFields().Length = 0 then
+        elif (Flags.named name).Value.IsNone then
             [ "--" + name ]
         elif text.StartsWith("--", StringComparison.Ordinal) then
             [ $"--{name}={text}" ]
