@@ -21,6 +21,12 @@ internal sealed class Crew(int threads)
     /// </summary>
     public void Run(int parts, Action<int> body)
     {
+        if (parts == 1)
+        {
+            body(0);
+            return;
+        }
+
         var job = new Job(parts, body);
         current = job;
         for (var helper = 1; helper < parts; helper++)

@@ -15,7 +15,7 @@ internal sealed class Elimination<T>(int size)
         IDivisionOperators<T, T, T>
 {
     /// <summary>The work that a row costs however short it is.</summary>
-    private const int WorkPerRow = 50;
+    public const int WorkPerRow = 50;
 
     private readonly T[] row = new T[size];
     private readonly T[] leaks = new T[size];

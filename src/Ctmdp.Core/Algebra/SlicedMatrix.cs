@@ -30,8 +30,8 @@ internal sealed unsafe class SlicedMatrix
             firstEntry[slice + 1] += firstEntry[slice];
         }
 
-        columns = new int[firstEntry[^1]];
-        values = new double[firstEntry[^1]];
+        columns = workload.Filled<int>(firstEntry[^1]);
+        values = workload.Filled<double>(firstEntry[^1]);
         workload.Share(Slices, rows, (first, end) => Fill(new(first * Height, Math.Min(rows, end * Height)), list));
     }
 

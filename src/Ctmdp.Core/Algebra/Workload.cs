@@ -10,7 +10,7 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
 
     private const int ProgressTicks = 1000;
 
-    private readonly Crew crew = new(options.ThreadCount);
+    public Crew Crew { get; } = new(options.ThreadCount);
 
     public RunOptions Options => options;
 
@@ -36,6 +36,15 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
     public void Reach(double time) =>
         options.Progress?.Invoke((long)(ProgressTicks * (1 - (time / horizon))), ProgressTicks, LatestValue);
 
+    /// <summary>A new array with one value throughout. Touching fresh memory is slow, so the threads share that.</summary>
+    public T[] Filled<T>(int length, T value = default)
+        where T : unmanaged
+    {
+        var items = GC.AllocateUninitializedArray<T>(length);
+        Share(length, length, (first, end) => items.AsSpan(first..end).Fill(value));
+        return items;
+    }
+
     /// <summary>Shares out a loop whose parts each return a size, and returns the greatest.</summary>
     public double Greatest(int count, int entries, Func<int, int, double> body)
     {
@@ -50,7 +59,7 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
         var parts = entries < 2 * SmallestShare ? 1 : Math.Min(options.ThreadCount, entries / SmallestShare);
         if (parts > 1)
         {
-            crew.Run(parts, part => body(StartOf(part), StartOf(part + 1)));
+            Crew.Run(parts, part => body(StartOf(part), StartOf(part + 1)));
         }
         else if (count > 0)
         {

@@ -8,7 +8,8 @@ internal sealed class ChunkedList<T>
     private const int Bits = 14;
     private const int Mask = (1 << Bits) - 1;
 
-    private readonly List<T[]> chunks = [];
+    private T[][] chunks = [];
+    private int chunkCount;
 
     public int Count { get; private set; }
 
@@ -21,11 +22,47 @@ internal sealed class ChunkedList<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T item)
     {
-        if (Count >> Bits == chunks.Count)
+        if (Count >> Bits == chunkCount)
         {
-            chunks.Add(new T[Mask + 1]);
+            AddChunk();
         }
 
         this[Count++] = item;
+    }
+
+    /// <summary>Makes room for more items, which the caller must set. Several threads may then do so.</summary>
+    public void Extend(int more)
+    {
+        Count += more;
+        while ((long)chunkCount << Bits < Count)
+        {
+            AddChunk();
+        }
+    }
+
+    /// <summary>Sets the items from an index on.</summary>
+    public void Set(int first, ReadOnlySpan<T> items)
+    {
+        while (!items.IsEmpty)
+        {
+            var room = chunks[first >> Bits].AsSpan(first & Mask);
+            var count = Math.Min(room.Length, items.Length);
+            items[..count].CopyTo(room);
+            items = items[count..];
+            first += count;
+        }
+    }
+
+    /// <summary>Keeps the memory for the next items.</summary>
+    public void Clear() => Count = 0;
+
+    private void AddChunk()
+    {
+        if (chunkCount == chunks.Length)
+        {
+            Array.Resize(ref chunks, (2 * chunkCount) + 1);
+        }
+
+        chunks[chunkCount++] = GC.AllocateUninitializedArray<T>(Mask + 1);
     }
 }

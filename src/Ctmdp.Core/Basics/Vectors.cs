@@ -58,28 +58,40 @@ internal static class Vectors
     }
 
     /// <summary>The largest size of any entry, or 0 if there is none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Largest(ReadOnlySpan<double> vector)
     {
+        var (least, greatest) = Extremes(vector);
+        return Math.Max(Math.Abs(least), greatest);
+    }
+
+    /// <summary>The least and the greatest of the entries and 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double Least, double Greatest) Extremes(ReadOnlySpan<double> vector)
+    {
         var whole = MemoryMarshal.Cast<double, Vector<double>>(vector);
-        var sizes = Vector<double>.Zero;
+        var lows = Vector<double>.Zero;
+        var highs = Vector<double>.Zero;
         foreach (var part in whole)
         {
-            sizes = Vector.Max(sizes, Vector.Abs(part));
+            lows = Vector.Min(lows, part);
+            highs = Vector.Max(highs, part);
         }
 
-        var largest = 0.0;
+        var least = 0.0;
+        var greatest = 0.0;
         for (var i = 0; i < Vector<double>.Count; i++)
         {
-            largest = Math.Max(largest, sizes[i]);
+            least = Math.Min(least, lows[i]);
+            greatest = Math.Max(greatest, highs[i]);
         }
 
         foreach (var entry in vector[(whole.Length * Vector<double>.Count)..])
         {
-            largest = Math.Max(largest, Math.Abs(entry));
+            least = Math.Min(least, entry);
+            greatest = Math.Max(greatest, entry);
         }
 
-        return largest;
+        return (least, greatest);
     }
 
     public static double[] Scaled(double factor, ReadOnlySpan<double> vector)

@@ -18,7 +18,12 @@ internal sealed class BackwardPass
         bool[] inWindow = space.Problem.Objective.Window.Start > 0 ? [true, false] : [true];
         phases =
         [
-            .. inWindow.Select(inside => new PhaseSolver(new Phase(space, inside), scheduler, settings, workload)),
+            .. inWindow.Select(inside => new PhaseSolver(
+                new Phase(space, inside, workload),
+                scheduler,
+                settings,
+                workload
+            )),
         ];
         Space = space;
         var keepsScheduler = scheduler is null && !settings.Late && settings.WantsScheduler;
@@ -128,16 +133,20 @@ internal sealed class BackwardPass
     private static double[] TimedRows(Equations equations, Func<int, int, double> valueOf)
     {
         var phase = equations.Phase;
-        var rows = new double[equations.Length];
-        for (var slot = 0; slot < phase.TimedSlots; slot++)
+        var rows = equations.NewRows();
+        equations.Workload.Share(phase.TimedSlots, phase.TimedRows, Fill);
+        return rows;
+
+        void Fill(int first, int end)
         {
-            for (var row = phase.FirstRow[slot]; row < phase.FirstRow[slot + 1]; row++)
+            for (var slot = first; slot < end; slot++)
             {
-                rows[row] = valueOf(slot, row);
+                for (var row = phase.FirstRow[slot]; row < phase.FirstRow[slot + 1]; row++)
+                {
+                    rows[row] = valueOf(slot, row);
+                }
             }
         }
-
-        return rows;
     }
 
     private static Signs SignsOf(TrackPair tracks)
@@ -145,8 +154,9 @@ internal sealed class BackwardPass
         var signs = Signs.None;
         foreach (var values in tracks.Distinct.SelectMany(track => new[] { track.Rows, track.Constants }))
         {
-            signs |= values.Length > 0 && values.Max() > 0 ? Signs.Positive : Signs.None;
-            signs |= values.Length > 0 && values.Min() < 0 ? Signs.Negative : Signs.None;
+            var (least, greatest) = Vectors.Extremes(values);
+            signs |= greatest > 0 ? Signs.Positive : Signs.None;
+            signs |= least < 0 ? Signs.Negative : Signs.None;
         }
 
         return signs;

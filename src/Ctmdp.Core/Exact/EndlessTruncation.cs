@@ -73,7 +73,7 @@ internal sealed class EndlessTruncation(
             objective.Window.Start > 0
                 ? new Problem(problem.System, objective.AtOpening(), problem.Direction)
                 : problem;
-        var source = new SpaceSource(explored, scheduler, settings.MaxStates, options.Cancellation);
+        var source = new SpaceSource(explored, scheduler, settings.MaxStates, workload);
         var space = source.First();
         while (true)
         {

@@ -36,7 +36,7 @@ internal sealed class Truncation(Problem problem, Scheduler? scheduler, SolveOpt
 
     private Solution Widen()
     {
-        var source = new SpaceSource(problem, scheduler, settings.MaxStates, options.Cancellation);
+        var source = new SpaceSource(problem, scheduler, settings.MaxStates, workload);
         var space = source.First();
         while (true)
         {

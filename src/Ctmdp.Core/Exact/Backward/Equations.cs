@@ -35,22 +35,20 @@ internal sealed class Equations
         IsLate = late && phase.TimedRows > phase.TimedSlots;
         Length = SlicedMatrix.Padded(phase.Rows);
         IsPlain = phase.Rows == phase.TimedSlots;
-        exits = new double[Length];
+        exits = NewRows();
         var mostRoundings = workload.Greatest(phase.TimedSlots, phase.TimedRows, FillExits);
-        MaxExit = exits.DefaultIfEmpty().Max();
+        MaxExit = Vectors.Largest(exits);
 
         var space = phase.Space;
-        int[] sharers =
-        [
-            .. Enumerable.Range(0, phase.TimedSlots).Where(slot => space.Is(phase.StateOf[slot], Traits.Shares)),
-        ];
+        var candidates = Enumerable.Range(0, space.Has(Traits.Shares) ? phase.TimedSlots : 0);
+        int[] sharers = [.. candidates.Where(slot => space.Is(phase.StateOf[slot], Traits.Shares))];
         shared = new SlicedMatrix(
             sharers.Length,
             (row, entries) => phase.Collect(space.SharedEdges(phase.StateOf[sharers[row]]), entries),
             workload
         );
         own = OwnEdges(sharers);
-        values = new double[phase.Slots + SlicedMatrix.Padded(sharers.Length)];
+        values = IsPlain ? [] : workload.Filled<double>(phase.Slots + SlicedMatrix.Padded(sharers.Length));
 
         Bars = space.Conditions.Count > 0 ? new Bars(phase) : null;
         Instants = new InstantStates(phase);
@@ -86,9 +84,12 @@ internal sealed class Equations
     /// <summary>The most roundings that any value goes through in one step.</summary>
     public double RoundingsPerStep { get; }
 
+    /// <summary>A vector of rows that are all 0.</summary>
+    public double[] NewRows() => Workload.Filled<double>(Length);
+
     public double[] Constants(Payoff payoff)
     {
-        var constants = new double[Length];
+        var constants = NewRows();
         Workload.Share(Phase.Slots, Phase.Rows, (first, end) =>
             Phase.FillConstants(new(first, end), payoff, constants)
         );
@@ -280,6 +281,11 @@ internal sealed class Equations
     /// </summary>
     private SlicedMatrix OwnEdges(int[] sharers)
     {
+        if (IsPlain)
+        {
+            return new SlicedMatrix(Phase.Rows, (row, entries) => Phase.Collect(slot: row, row, entries), Workload);
+        }
+
         var sharedColumns = new int[Phase.TimedSlots];
         for (var i = 0; i < sharers.Length; i++)
         {

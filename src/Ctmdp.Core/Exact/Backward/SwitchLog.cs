@@ -8,13 +8,7 @@ internal sealed class SwitchLog(StateSpace space)
     private const int None = -1;
 
     /// <summary>One for each place where decisions are made: a state, or a point of the timetable.</summary>
-    private readonly History[] histories =
-    [
-        .. Enumerable.Repeat(
-            new History(None, None),
-            space.IsPeriodic ? space.Timetable.Points.Count : space.States.Count
-        ),
-    ];
+    private readonly History[] histories = [.. Enumerable.Repeat(new History(None, None), PlacesIn(space))];
     private readonly ChunkedList<Piece> pieces = new();
 
     /// <summary>The time from which no decision matters. Only a timetable brings some at the horizon itself.</summary>
@@ -59,6 +53,16 @@ internal sealed class SwitchLog(StateSpace space)
     {
         var listed = Enumerable.Range(0, histories.Length).Where(place => FirstDecision(place) != None);
         return TableScheduler.For(space.Problem.System, listed.Select(Entry));
+    }
+
+    private static int PlacesIn(StateSpace space)
+    {
+        if (space.Problem.System.Choices.Count == 0)
+        {
+            return 0;
+        }
+
+        return space.IsPeriodic ? space.Timetable.Points.Count : space.States.Count;
     }
 
     /// <summary>A state with one row is never noted, and has that row's decision.</summary>

@@ -21,7 +21,7 @@ internal sealed class Chooser
             PeriodicOdds = phase.Space.IsPeriodic ? new DecisionOdds(phase.Space, scheduler, states: 0) : null;
         }
 
-        Weights = Odds?.Now ?? [.. Enumerable.Repeat(1.0, phase.Rows)];
+        Weights = Odds?.Now ?? equations.Workload.Filled(phase.Rows, 1.0);
     }
 
     /// <summary>The given scheduler's odds on entering a state, where there are choices.</summary>

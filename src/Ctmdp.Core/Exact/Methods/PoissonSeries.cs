@@ -43,9 +43,9 @@ internal sealed class PoissonSeries(Equations equations)
 
     private readonly VaryingRates? varying = equations.Phase.Space.Varying.Count > 0 ? new(equations) : null;
     private readonly Lazy<LightCone?> cone = new(() => LightCone.Of(equations));
-    private double[] term = new double[equations.Length];
-    private double[] previous = new double[equations.Length];
-    private double[] sum = new double[equations.Length];
+    private double[] term = equations.NewRows();
+    private double[] previous = equations.NewRows();
+    private double[] sum = equations.NewRows();
     private PoissonWeights? weights;
     private Change change;
 

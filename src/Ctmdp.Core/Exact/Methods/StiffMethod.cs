@@ -6,7 +6,7 @@ namespace Ctmdp.Exact;
 /// </summary>
 internal abstract class StiffMethod(Equations equations, double budget) : IMethod
 {
-    /// <summary>A trial elimination that fills more entries than this is given up.</summary>
+    /// <summary>An elimination that would fill more entries than this is given up.</summary>
     private const long MostEntries = 8_000_000;
 
     /// <summary>About the factorisations and the solves that it takes for the step to double.</summary>
@@ -37,20 +37,20 @@ internal abstract class StiffMethod(Equations equations, double budget) : IMetho
     /// </summary>
     protected double Allowed => shareOfTolerance * tolerance * UsualSteps / Math.Pow(UsualSteps + steps, 2);
 
-    /// <summary>Whether the steps promise to take less than this much work, going by a trial elimination.</summary>
+    /// <summary>Whether the steps promise to take less than this much work, going by a forecast of the fill.</summary>
     public static bool Promises(Equations equations, double work)
     {
         var phase = equations.Phase;
         var doublings = Math.Log2(Math.Max(2, equations.MaxExit * phase.Time.Length));
         var perDoubling = work / doublings / DoubleDouble.Cost;
-        var trial = new Elimination<double>(phase.Slots);
+        var trial = new EliminationForecast(phase.Slots);
         var edges = new List<(int Column, double Value)>();
         for (var slot = 0; slot < phase.Slots; slot++)
         {
             edges.Clear();
             phase.Collect(phase.Space.AllEdges(phase.StateOf[slot]), edges);
-            edges.ForEach(edge => trial.Add(edge.Column, 1));
-            trial.TryEndRow(leak: 1);
+            edges.ForEach(edge => trial.Add(edge.Column));
+            trial.EndRow();
             var needed = (FactorisationsPerDoubling * trial.Work) + (SolvesPerDoubling * (trial.Size + equations.Work));
             if (needed > perDoubling || trial.Size > MostEntries)
             {

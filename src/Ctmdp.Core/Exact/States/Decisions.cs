@@ -54,6 +54,13 @@ internal sealed class Decisions
     /// <summary>The option that a decision takes in one choice.</summary>
     public int Option(int decision, int choice) => HasControls ? settings.Read(decision, choice) : decision;
 
+    /// <summary>The number here of a setting of the controls that has been met elsewhere.</summary>
+    public int Adopt(Decisions other, int decision)
+    {
+        other.settings.Read(decision, options);
+        return settings.Add(options);
+    }
+
     /// <summary>Puts a decision in force in a state.</summary>
     public void Apply(int decision, double[] state)
     {

@@ -1,8 +1,9 @@
-using System.Runtime.CompilerServices;
-
 namespace Ctmdp.Exact;
 
-/// <summary>Finds a problem's states, breadth first, by the model's rules.</summary>
+/// <summary>
+/// Finds a problem's states, breadth first. In each wave the threads expand consecutive states into patches, which
+/// then join the space in order. So states are numbered alike on any number of threads.
+/// </summary>
 internal sealed class Explorer
 {
     /// <summary>
@@ -14,50 +15,47 @@ internal sealed class Explorer
     /// <summary>A space that has grown to this many states is probed for being vast.</summary>
     private const int ProbeAfter = 20_000;
 
-    /// <summary>Stands for the action of the row that all actions share.</summary>
-    private const int AllActions = -1;
+    /// <summary>A patch of this size stays in a core's cache.</summary>
+    private const int CellsPerPatch = 1 << 15;
+
+    /// <summary>A patch ends early at this size, in case its states are far larger than the earlier ones.</summary>
+    private const int MostCellsPerPatch = 4 * CellsPerPatch;
+
+    /// <summary>A smaller patch does not repay handing it to another thread.</summary>
+    private const int LeastCellsPerPatch = 1 << 9;
+
+    /// <summary>A thread needs scratch memory of its own, which a space with fewer cells does not repay.</summary>
+    private const int CellsPerThread = 1 << 14;
 
     private readonly StateSpace space;
-    private readonly ModelRules rules;
-    private readonly Judge judge;
-    private readonly TimeTerms timeTerms;
-    private readonly Formula? endReward;
-    private readonly bool usesTime;
-    private readonly double[] state;
-    private readonly double[] next;
-    private readonly double[] rates;
-    private readonly bool[] enabled;
-    private readonly List<int> decisions = [];
-    private readonly List<(int Transition, int Target)> fired = [];
+    private readonly Scheduler? scheduler;
+    private readonly int maxStates;
+    private readonly Workload workload;
 
-    private Explorer(Model model, Problem problem, Scheduler? scheduler, Frontier frontier)
+    /// <summary>One for each thread. The first shares the space's own decisions and curves.</summary>
+    private readonly List<Expander> expanders;
+
+    /// <summary>The cells of all patches so far.</summary>
+    private long cells;
+
+    private Explorer(Model model, Problem problem, Scheduler? scheduler, Limit limit, Workload workload)
     {
-        rules = new ModelRules(model);
-        judge = new Judge(model, problem.Objective);
-        space = new StateSpace(problem, frontier, rules, judge, scheduler);
-        timeTerms = new TimeTerms(space, rules);
-        endReward = problem.Objective.EndReward.Is(0)
-            ? null
-            : new Evaluator(model).Compile(problem.Objective.EndReward);
-        usesTime = model.Transitions.Any(transition => transition.ReadsTime || transition.Timing is not null);
-        state = model.NewState();
-        next = model.NewState();
-        rates = new double[model.Transitions.Count];
-        enabled = new bool[model.Actions.Count];
-
-        // What is read at one time only is read at the horizon.
-        state[^2] = problem.Horizon;
+        var rules = new ModelRules(model);
+        var judge = new Judge(model, problem.Objective);
+        space = new StateSpace(problem, limit.Frontier, rules, judge, scheduler);
+        expanders = [new Expander(space, rules, judge, space.Decisions)];
+        maxStates = limit.MaxStates;
+        this.scheduler = scheduler;
+        this.workload = workload;
     }
+
+    private Expander Leader => expanders[0];
+
+    private CancellationToken Cancellation => workload.Options.Cancellation;
 
     /// <summary>What a constant scheduler or a rule without time does not choose is left out.</summary>
     /// <exception cref="TooLargeException">The space is past the limit.</exception>
-    public static StateSpace Explore(
-        Problem problem,
-        Scheduler? scheduler,
-        Frontier frontier,
-        int maxStates,
-        CancellationToken cancellation
-    )
+    public static StateSpace Explore(Problem problem, Scheduler? scheduler, Limit limit, Workload workload)
     {
         if (problem.System is not Model model)
         {
@@ -66,280 +64,108 @@ internal sealed class Explorer
             );
         }
 
-        var explorer = new Explorer(model, problem, scheduler, frontier);
+        var explorer = new Explorer(model, problem, scheduler, limit, workload);
         var space = explorer.space;
-        space.After(explorer.state, space.Decisions.BeforeTheFirst);
-        explorer.ExpandAll(maxStates, cancellation);
-        space.Timetable.Explore(() => explorer.ExpandAll(maxStates, cancellation));
+        space.After(model.NewState(), space.Decisions.BeforeTheFirst);
+        explorer.ExpandAll();
+        space.Timetable.Explore(explorer.ExpandAll);
         return space;
     }
 
-    private void ExpandAll(int maxStates, CancellationToken cancellation)
+    private void ExpandAll()
     {
-        var maxCells = Math.Clamp(CellsPerState * maxStates, LeastCells, int.MaxValue / 2);
-        var canProbe = !space.Decisions.IsNarrowed && !space.KeepsDecisions && !usesTime;
-        cancellation.ThrowIfCancellationRequested();
-        for (var current = space.Kinds.Count; current < space.States.Count; current++)
+        var canProbe = !space.Decisions.IsNarrowed && !space.KeepsDecisions && !Leader.UsesTime;
+        Cancellation.ThrowIfCancellationRequested();
+        while (space.Kinds.Count < space.States.Count)
         {
-            cancellation.ThrowIfCancellationRequested();
-            space.Read(current, state);
-            space.EndState(Expand(space.KeptIn(current)));
+            Cancellation.ThrowIfCancellationRequested();
+            var awaitsProbe = canProbe && space.Kinds.Count < ProbeAfter;
+            var end = awaitsProbe ? Math.Min(ProbeAfter, space.States.Count) : space.States.Count;
+            ExpandWave(new IndexRange(space.Kinds.Count, end));
 
-            var isTimeToProbe = current == ProbeAfter && canProbe;
-            var isVast = isTimeToProbe && SizeProbe.Exceeds(space, rules, judge, maxStates, cancellation);
-            if (isVast || space.States.Count > maxStates)
+            var isTimeToProbe = awaitsProbe && space.Kinds.Count == ProbeAfter;
+            if (isTimeToProbe && SizeProbe.Exceeds(space, Leader.Rules, Leader.Judge, maxStates, Cancellation))
             {
-                throw TooMany("states", maxStates);
-            }
-
-            var variableCells = (long)space.States.Count * rules.Model.Variables.Count;
-            if (
-                space.Targets.Count + space.Varying.Count + space.Actions.Count > maxCells
-                || variableCells > 2 * maxCells
-            )
-            {
-                throw TooMany("transitions or variables", maxStates);
+                throw TooMany("states");
             }
         }
     }
 
-    private static TooLargeException TooMany(string things, int maxStates) =>
+    /// <summary>Expands the first of the waiting states, as many as make a patch for each thread.</summary>
+    private void ExpandWave(IndexRange waiting)
+    {
+        var cellsPerState = (cells + 1.0) / (space.Kinds.Count + 1.0);
+        var threads = ThreadsFor(waiting.Count * cellsPerState);
+        var statesEach = (int)Math.Ceiling(Math.Min((double)waiting.Count / threads, CellsPerPatch / cellsPerState));
+        var parts = Math.Min(threads, (waiting.Count + statesEach - 1) / statesEach);
+        Hire(parts);
+        workload.Crew.Run(parts, part => expanders[part].Expand(StatesOf(part), MostCellsPerPatch));
+
+        // What follows a patch that ended early is expanded again in the next wave.
+        var starts = new List<Extent>();
+        while (starts.Count < parts && StatesOf(starts.Count).First == space.Kinds.Count)
+        {
+            starts.Add(Admit(expanders[starts.Count]));
+        }
+
+        workload.Crew.Run(starts.Count, part => space.Fill(starts[part], expanders[part].Patch));
+
+        IndexRange StatesOf(int part)
+        {
+            var first = waiting.First + (part * statesEach);
+            return new(first, Math.Min(waiting.End, first + statesEach));
+        }
+    }
+
+    private int ThreadsFor(double waitingCells)
+    {
+        var worthwhile = Math.Min(waitingCells / LeastCellsPerPatch, cells / CellsPerThread);
+        return Leader.CanBeHelped ? (int)Math.Clamp(worthwhile, 1, workload.Options.ThreadCount) : 1;
+    }
+
+    private void Hire(int threads)
+    {
+        while (expanders.Count < threads)
+        {
+            var rules = Leader.Rules;
+            expanders.Add(new Expander(space, rules, Leader.Judge, new Decisions(rules, scheduler)));
+        }
+    }
+
+    /// <summary>Makes room for a patch. A limit that is passed before a faulty state goes before the fault.</summary>
+    private Extent Admit(Expander expander)
+    {
+        expander.ShareDecisions();
+        var start = space.Admit(expander.Patch);
+        cells += expander.Patch.Cells;
+        CheckLimits();
+        expander.Fault?.Throw();
+        return start;
+    }
+
+    private void CheckLimits()
+    {
+        if (space.States.Count > maxStates)
+        {
+            throw TooMany("states");
+        }
+
+        var maxCells = Math.Clamp(CellsPerState * maxStates, LeastCells, int.MaxValue / 2);
+        var rowCells = (long)space.Targets.Count + space.Varying.Count + space.Actions.Count;
+        var variableCells = (long)space.States.Count * space.Problem.System.Variables.Count;
+        if (rowCells > maxCells || variableCells > 2 * maxCells)
+        {
+            throw TooMany("transitions or variables");
+        }
+    }
+
+    private TooLargeException TooMany(string things) =>
         new(
             Invariant(
                 $"The model has more {things} than the limit of {maxStates:N0} states allows. --max-states raises it."
             )
         );
 
-    /// <summary>Adds the rows of the present state, and returns its traits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Traits Expand(int kept)
-    {
-        var traits = Judged();
-        var startsInWindow = space.Problem.Objective.Window.Start == 0;
-        if ((traits & StateSpace.Verdicts(startsInWindow)) != 0)
-        {
-            return traits;
-        }
-
-        if (space.Frontier.IsPassedBy(state))
-        {
-            return traits | Traits.CutOff;
-        }
-
-        if (kept != StateSpace.Undecided)
-        {
-            return traits | ExpandKept(kept);
-        }
-
-        return traits | (space.Decisions.HasControls ? ExpandControls() : ExpandActions());
-    }
-
-    private Traits ExpandKept(int decision)
-    {
-        decisions.Clear();
-        decisions.Add(decision);
-        var isUrgent = Look();
-        Fire(isUrgent, decision);
-
-        // An action that is kept need not have any of the transitions that take no time.
-        var traits = isUrgent && fired.Count > 0 ? Traits.Instant : Traits.None;
-        AddRow(traits, decision);
-        return traits;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Traits ExpandActions()
-    {
-        var isInstant = Look();
-        var traits = isInstant ? Traits.Instant : Traits.None;
-        if (usesTime)
-        {
-            rules.FindEnabled(state, enabled);
-        }
-
-        space.Decisions.ListActions(state, enabled, decisions);
-        var sharedEdges = Fire(isInstant, StateSpace.Undecided);
-        if (decisions.Count > 1 && sharedEdges > 1 && !isInstant)
-        {
-            traits |= Traits.Shares;
-            AddRow(traits, AllActions);
-        }
-
-        foreach (var action in decisions)
-        {
-            AddRow(traits, action);
-        }
-
-        return traits;
-    }
-
-    private Traits ExpandControls()
-    {
-        space.Decisions.List(state, decisions);
-        if (space.Decisions.HasTimedConditions)
-        {
-            DropWhatIsNeverAllowed();
-        }
-
-        var traits = space.KeepsDecisions && decisions.Exists(LookUnder) ? Traits.Instant : Traits.None;
-        foreach (var decision in decisions)
-        {
-            var isUrgent = LookUnder(decision);
-            if (timeTerms.ConditionIn(state) is { Function.IsConstant: false } condition)
-            {
-                space.Conditions[space.Actions.Count] = condition;
-            }
-
-            if (traits == Traits.Instant && !isUrgent)
-            {
-                AddCommitment(decision);
-                continue;
-            }
-
-            Fire(isUrgent, decision);
-            AddRow(traits, decision);
-        }
-
-        return traits;
-    }
-
-    private void DropWhatIsNeverAllowed()
-    {
-        decisions.RemoveAll(decision =>
-        {
-            space.Decisions.Apply(decision, state);
-            return timeTerms.ConditionIn(state)!.Function.Is(0);
-        });
-        if (decisions.Count == 0)
-        {
-            throw new ModelException($"No setting of the controls is allowed in the state {rules.Describe(state)}.");
-        }
-    }
-
-    /// <summary>
-    /// Where another decision takes no time, this one leads at once to the same state with it in force.
-    /// </summary>
-    private void AddCommitment(int decision)
-    {
-        space.Targets.Add(space.Add(state, decision));
-        space.Rates.Add(1);
-        EndRow(decision, 0);
-    }
-
-    private bool LookUnder(int decision)
-    {
-        space.Decisions.Apply(decision, state);
-        return Look();
-    }
-
-    /// <summary>Finds the rates that do not read the time, and returns whether no time passes.</summary>
-    private bool Look()
-    {
-        var isUrgent = rules.Look(state, rates, enabled);
-        timeTerms.RemoveFrom(rates);
-        return isUrgent;
-    }
-
-    private Traits Judged()
-    {
-        var traits = judge.Wins(state) != 0 ? Traits.Wins : Traits.None;
-        traits |= judge.Loses(state) != 0 ? Traits.Loses : Traits.None;
-        traits |= judge.LosesEarly(state) != 0 ? Traits.LosesEarly : Traits.None;
-        return traits;
-    }
-
-    /// <summary>Finds where each enabled transition leads, and counts those that belong to every action.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Fire(bool isInstant, int decision)
-    {
-        fired.Clear();
-        if (!isInstant && space.Problem.Horizon == 0)
-        {
-            return 0;
-        }
-
-        var shared = 0;
-        for (var transition = 0; transition < rates.Length; transition++)
-        {
-            if (rates[transition] > 0 && IsWanted(rules.ActionsOf[transition]))
-            {
-                state.CopyTo(next, 0);
-                rules.Fire(transition, next);
-                fired.Add((transition, space.After(next, decision)));
-                shared += rules.ActionsOf[transition].Length == 0 ? 1 : 0;
-            }
-        }
-
-        return shared;
-    }
-
-    private bool IsWanted(int[] actions)
-    {
-        var wanted = actions.Length == 0;
-        foreach (var action in actions)
-        {
-            wanted |= decisions.Contains(action);
-        }
-
-        return wanted;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddRow(Traits traits, int decision)
-    {
-        var action = space.Decisions.HasControls ? enabled.Length : decision;
-        var earns = action != AllActions && !space.Problem.Objective.IsProbability;
-        var skipsShared = action != AllActions && (traits & Traits.Shares) != 0;
-        var firstEdge = space.Targets.Count;
-        var total = 0.0;
-        var reward = 0.0;
-        state[^1] = action;
-        foreach (var (transition, target) in fired)
-        {
-            if (!rules.Allows(transition, action))
-            {
-                continue;
-            }
-
-            total += rates[transition];
-            if (earns && !timeTerms.PaysByTime[transition])
-            {
-                reward += rates[transition] * judge.EventReward(rules.TransitionNames[transition], state);
-            }
-
-            if (!skipsShared || rules.ActionsOf[transition].Length > 0)
-            {
-                space.Targets.Add(target);
-                space.Rates.Add(rates[transition]);
-            }
-        }
-
-        rules.CheckTotal(total, state);
-        if ((traits & Traits.Instant) != 0)
-        {
-            for (var edge = firstEdge; edge < space.Targets.Count; edge++)
-            {
-                space.Rates[edge] /= total;
-            }
-
-            EndRow(decision, earns ? reward / total : 0);
-            return;
-        }
-
-        if (action != AllActions && !timeTerms.IsEmpty && space.Problem.Horizon > 0)
-        {
-            timeTerms.Add(state, decision);
-        }
-
-        EndRow(decision, earns ? reward + (timeTerms.SteadyReward?.Invoke(state) ?? judge.RewardRate(state)) : 0);
-    }
-
-    private void EndRow(int decision, double reward)
-    {
-        space.EndRow(decision, reward);
-        if (endReward is not null)
-        {
-            space.EndRewards.Add(endReward(state));
-        }
-    }
+    /// <summary>Where the search stops, and how many states it may find.</summary>
+    public sealed record Limit(Frontier Frontier, int MaxStates);
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ctmdp.Exact;
 
 /// <summary>
@@ -6,29 +8,21 @@ namespace Ctmdp.Exact;
 /// </summary>
 internal sealed class Phase
 {
-    public Phase(StateSpace space, bool inWindow)
+    public Phase(StateSpace space, bool inWindow, Workload workload)
     {
         var window = space.Problem.Objective.Window;
         Space = space;
         InWindow = inWindow;
         Time = inWindow ? new Stretch(window.Start, window.End) : new Stretch(0, window.Start);
 
-        var states = Enumerable.Range(0, space.States.Count);
-        List<int> order = [.. states.Where(state => space.IsOpen(state, inWindow) && !space.Is(state, Traits.Instant))];
+        var order = TimedStates();
         TimedSlots = order.Count;
-        Cycles = AppendInstantStates(order);
-        StateOf = [.. order];
-
-        SlotOf = new int[space.States.Count];
-        Array.Fill(SlotOf, -1);
-        FirstRow = new int[order.Count + 1];
-        for (var slot = 0; slot < StateOf.Length; slot++)
-        {
-            SlotOf[StateOf[slot]] = slot;
-            FirstRow[slot + 1] = FirstRow[slot] + space.Choices(StateOf[slot]).Count;
-        }
-
-        Deciding = [.. Enumerable.Range(0, Slots).Where(slot => RowsOf(slot).Count > 1)];
+        Cycles = space.Has(Traits.Instant) ? AppendInstantStates(order) : [];
+        StateOf = workload.Filled<int>(order.Count);
+        order.CopyTo(StateOf);
+        SlotOf = workload.Filled(space.States.Count, -1);
+        FirstRow = workload.Filled<int>(order.Count + 1);
+        Deciding = NumberSlotsAndRows();
     }
 
     public StateSpace Space { get; }
@@ -130,6 +124,40 @@ internal sealed class Phase
         }
 
         return worth;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private List<int> TimedStates()
+    {
+        var timed = new List<int>(Space.States.Count);
+        for (var state = 0; state < Space.States.Count; state++)
+        {
+            if (Space.IsOpen(state, InWindow) && !Space.Is(state, Traits.Instant))
+            {
+                timed.Add(state);
+            }
+        }
+
+        return timed;
+    }
+
+    /// <summary>Returns the slots that have more than one row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int[] NumberSlotsAndRows()
+    {
+        var deciding = new List<int>();
+        for (var slot = 0; slot < StateOf.Length; slot++)
+        {
+            var rows = Space.Choices(StateOf[slot]).Count;
+            SlotOf[StateOf[slot]] = slot;
+            FirstRow[slot + 1] = FirstRow[slot] + rows;
+            if (rows > 1)
+            {
+                deciding.Add(slot);
+            }
+        }
+
+        return [.. deciding];
     }
 
     private List<IndexRange> AppendInstantStates(List<int> order)

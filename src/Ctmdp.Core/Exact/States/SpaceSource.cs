@@ -1,7 +1,7 @@
 namespace Ctmdp.Exact;
 
 /// <summary>Explores a problem's states up to whichever frontier is asked for.</summary>
-internal sealed class SpaceSource(Problem problem, Scheduler? scheduler, int maxStates, CancellationToken cancellation)
+internal sealed class SpaceSource(Problem problem, Scheduler? scheduler, int maxStates, Workload workload)
 {
     /// <summary>Variables without a bound often have one in effect. A space up to this size is taken whole.</summary>
     private const int SmallSpace = 20_000;
@@ -16,7 +16,7 @@ internal sealed class SpaceSource(Problem problem, Scheduler? scheduler, int max
 
         try
         {
-            return Explorer.Explore(problem, scheduler, Frontier.None, Math.Min(SmallSpace, maxStates), cancellation);
+            return Explorer.Explore(problem, scheduler, new(Frontier.None, Math.Min(SmallSpace, maxStates)), workload);
         }
         catch (ModelException)
         {
@@ -26,5 +26,5 @@ internal sealed class SpaceSource(Problem problem, Scheduler? scheduler, int max
     }
 
     public StateSpace Within(Frontier frontier) =>
-        Explorer.Explore(problem, scheduler, frontier, maxStates, cancellation);
+        Explorer.Explore(problem, scheduler, new(frontier, maxStates), workload);
 }

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static System.Runtime.InteropServices.CollectionsMarshal;
+
 namespace Ctmdp.Exact;
 
 /// <summary>
@@ -17,7 +20,7 @@ internal sealed class StateSpace
 
     /// <summary>The variables and then the decision, where states can hold one; otherwise null.</summary>
     private readonly double[]? key;
-    private int varyingInStates;
+    private Traits allTraits;
 
     /// <summary>An empty space, for an <see cref="Explorer"/> to fill.</summary>
     public StateSpace(Problem problem, Frontier frontier, ModelRules rules, Judge judge, Scheduler? scheduler)
@@ -29,8 +32,9 @@ internal sealed class StateSpace
         Timetable = new Timetable(this, rules, judge);
         IsPeriodic = model.DecisionPeriod is not null;
         variables = model.Variables.Count;
-        key = IsPeriodic || (Decisions.HasControls && model.HasInstantTransitions) ? new double[variables + 1] : null;
-        States = new StateIndex(key?.Length ?? variables);
+        KeepsDecisions = IsPeriodic || (Decisions.HasControls && model.HasInstantTransitions);
+        key = NewKey();
+        States = new StateIndex(KeyLength);
         firstRow.Add(0);
         firstEdge.Add(0);
     }
@@ -43,7 +47,10 @@ internal sealed class StateSpace
     public bool IsPeriodic { get; }
 
     /// <summary>Whether some states have a decision in force when they are entered.</summary>
-    public bool KeepsDecisions => key is not null;
+    public bool KeepsDecisions { get; }
+
+    /// <summary>The numbers that tell a state from the others.</summary>
+    public int KeyLength => KeepsDecisions ? variables + 1 : variables;
 
     public List<Curve> Curves { get; } = [];
 
@@ -61,7 +68,7 @@ internal sealed class StateSpace
     public Frontier Frontier { get; }
 
     /// <summary>Whether some state lies beyond the frontier.</summary>
-    public bool IsTruncated { get; private set; }
+    public bool IsTruncated => Has(Traits.CutOff);
 
     public StateIndex States { get; }
 
@@ -79,20 +86,28 @@ internal sealed class StateSpace
 
     public ChunkedList<double> Rates { get; } = new();
 
+    /// <summary>Whether some state has any of the traits.</summary>
+    public bool Has(Traits traits) => (allTraits & traits) != 0;
+
     /// <summary>Whether the state has any of the traits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Is(int state, Traits traits) => (Kinds[state] & traits) != 0;
 
     /// <summary>Whether a run that enters the state goes on, inside the window or before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsOpen(int state, bool inWindow) => !Is(state, Verdicts(inWindow) | Traits.CutOff);
 
     /// <summary>The traits that end a run.</summary>
     public static Traits Verdicts(bool inWindow) => inWindow ? Traits.Wins | Traits.Loses : Traits.LosesEarly;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public IndexRange Choices(int state) =>
         new(firstRow[state] + (Is(state, Traits.Shares) ? 1 : 0), firstRow[state + 1]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public IndexRange Edges(int row) => new(firstEdge[row], firstEdge[row + 1]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public IndexRange SharedEdges(int state) => Is(state, Traits.Shares) ? Edges(firstRow[state]) : default;
 
     /// <summary>The edges of all the state's rows.</summary>
@@ -104,23 +119,32 @@ internal sealed class StateSpace
     public int KeptIn(int state) => key is null ? Undecided : States.Read(state, variables);
 
     /// <summary>The number of a state, which is new if the state is.</summary>
-    public int Add(double[] values, int kept)
+    public int Add(double[] values, int kept) => States.Add(KeyOf(values, kept, key));
+
+    /// <summary>The room that <see cref="KeyOf"/> needs, if any.</summary>
+    public double[]? NewKey() => KeepsDecisions ? new double[KeyLength] : null;
+
+    /// <summary>What a state is looked up by: its variables, and then its decision if there is room for one.</summary>
+    public static double[] KeyOf(double[] values, int kept, double[]? room)
     {
-        if (key is null)
+        if (room is null)
         {
-            return States.Add(values);
+            return values;
         }
 
-        values.AsSpan(0, variables).CopyTo(key);
-        key[variables] = kept;
-        return States.Add(key);
+        values.AsSpan(0, room.Length - 1).CopyTo(room);
+        room[^1] = kept;
+        return room;
     }
 
     /// <summary>The number of the state that has these variables and makes its own decision, or -1.</summary>
     public int Find(double[] values) => States.Find(key is null ? values : [.. values.AsSpan(0, variables), Undecided]);
 
     /// <summary>The number of the state that a transition leads to, under a decision.</summary>
-    public int After(double[] values, int decision) => Add(values, IsPeriodic ? decision : Undecided);
+    public int After(double[] values, int decision) => Add(values, KeptAfter(decision));
+
+    /// <summary>What a transition leaves in force of a decision.</summary>
+    public int KeptAfter(int decision) => IsPeriodic ? decision : Undecided;
 
     /// <summary>Reads the variables, and puts a decision that is kept in force.</summary>
     public void Read(int state, double[] values)
@@ -173,25 +197,71 @@ internal sealed class StateSpace
         }
     }
 
-    /// <summary>Makes a row of the edges that were added since the last one.</summary>
-    public void EndRow(int action, double reward)
+    /// <summary>
+    /// Takes in the new states that the next patch leads to, and makes room for its rows. Returns where that begins.
+    /// </summary>
+    public Extent Admit(Patch patch)
     {
-        Actions.Add(action);
-        Rewards.Add(reward);
-        firstEdge.Add(Targets.Count);
+        var start = new Extent(Kinds.Count, Actions.Count, Targets.Count);
+        var size = patch.Size;
+        States.AddMissing(patch.Reached, patch.Numbers);
+        allTraits |= patch.AllTraits;
+        Kinds.Extend(size.States);
+        firstRow.Extend(size.States);
+        Actions.Extend(size.Rows);
+        Rewards.Extend(size.Rows);
+        EndRewards.Extend(patch.EndRewards.Count);
+        firstEdge.Extend(size.Rows);
+        Targets.Extend(size.Edges);
+        Rates.Extend(size.Edges);
+        AdmitTimeTerms(start, patch);
+        return start;
     }
 
-    /// <summary>Gives the next state its traits, and the rows that were added since the last one.</summary>
-    public void EndState(Traits traits)
+    /// <summary>Copies a patch into its room. Threads can do that for several at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(Extent start, Patch patch)
     {
-        if (Varying.Count > varyingInStates)
+        Kinds.Set(start.States, AsSpan(patch.Kinds));
+        Actions.Set(start.Rows, AsSpan(patch.Actions));
+        Rewards.Set(start.Rows, AsSpan(patch.Rewards));
+        EndRewards.Set(start.Rows, AsSpan(patch.EndRewards));
+        Rates.Set(start.Edges, AsSpan(patch.Rates));
+        SetEnds(firstRow, start.States, AsSpan(patch.RowEnds), start.Rows);
+        SetEnds(firstEdge, start.Rows, AsSpan(patch.EdgeEnds), start.Edges);
+
+        var numbers = patch.Numbers;
+        var edge = start.Edges;
+        foreach (var target in AsSpan(patch.Targets))
         {
-            varyingTerms[Kinds.Count] = new IndexRange(varyingInStates, Varying.Count);
-            varyingInStates = Varying.Count;
+            Targets[edge++] = numbers[target];
+        }
+    }
+
+    /// <summary>Each item of a patch ends where the next one begins.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void SetEnds(ChunkedList<int> firsts, int firstItem, ReadOnlySpan<int> ends, int offset)
+    {
+        for (var item = 0; item < ends.Length; item++)
+        {
+            firsts[firstItem + item + 1] = offset + ends[item];
+        }
+    }
+
+    private void AdmitTimeTerms(Extent start, Patch patch)
+    {
+        foreach (var (row, curve) in patch.Conditions)
+        {
+            Conditions[start.Rows + row] = curve;
         }
 
-        Kinds.Add(traits);
-        firstRow.Add(Actions.Count);
-        IsTruncated |= (traits & Traits.CutOff) != 0;
+        foreach (var (ownState, term) in patch.Varying)
+        {
+            var state = start.States + ownState;
+            var first = varyingTerms.TryGetValue(state, out var earlier) ? earlier.First : Varying.Count;
+            var target = term.Target == VaryingTerm.Reward ? VaryingTerm.Reward : patch.Numbers[term.Target];
+            Varying.Add(term with { Row = start.Rows + term.Row, Target = target });
+            varyingTerms[state] = new IndexRange(first, Varying.Count);
+        }
     }
 }

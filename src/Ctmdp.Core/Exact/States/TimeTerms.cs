@@ -86,9 +86,8 @@ internal sealed class TimeTerms
     }
 
     /// <summary>Adds the terms of the next row, whose decision is in force in the state.</summary>
-    public void Add(double[] state, int decision)
+    public void Add(double[] state, int decision, Patch patch)
     {
-        var row = space.Actions.Count;
         foreach (var (transition, rate) in rates.Where(term => rules.Allows(term.Transition, (int)state[^1])))
         {
             var scale = rate.ScaleIn(state);
@@ -96,7 +95,7 @@ internal sealed class TimeTerms
             {
                 double[] next = [.. state];
                 rules.Fire(transition, next);
-                space.Varying.Add(new VaryingTerm(row, space.After(next, decision), scale, rate.CurveIn(state)));
+                patch.AddVarying(patch.After(next, decision), scale, rate.CurveIn(state));
             }
         }
 
@@ -107,7 +106,7 @@ internal sealed class TimeTerms
             var scale = flow.ScaleIn(state);
             if (scale != 0)
             {
-                space.Varying.Add(new VaryingTerm(row, VaryingTerm.Reward, scale, flow.CurveIn(state)));
+                patch.AddVarying(VaryingTerm.Reward, scale, flow.CurveIn(state));
             }
         }
     }
