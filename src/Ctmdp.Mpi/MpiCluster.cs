@@ -15,6 +15,9 @@ internal sealed unsafe class MpiCluster : Cluster, IDisposable
     private readonly nint world;
     private readonly nint doubles;
     private readonly nint integers;
+    private readonly nint longs;
+    private readonly nint sum;
+    private readonly List<long> addends = [];
     private double[] incoming = [];
 
     public MpiCluster(nint library)
@@ -23,6 +26,8 @@ internal sealed unsafe class MpiCluster : Cluster, IDisposable
         world = Handle("ompi_mpi_comm_world", 0x44000000);
         doubles = Handle("ompi_mpi_double", 0x4C00080B);
         integers = Handle("ompi_mpi_int", 0x4C000405);
+        longs = Handle("ompi_mpi_long_long_int", 0x4C000809);
+        sum = Handle("ompi_mpi_op_sum", 0x58000003);
         granted = Initialise();
         if (granted < ThreadLevel.Funneled)
         {
@@ -55,6 +60,19 @@ internal sealed unsafe class MpiCluster : Cluster, IDisposable
     public override int Size { get; }
 
     public void Dispose() => ((delegate* unmanaged<int>)Export("MPI_Finalize"))();
+
+    internal override void AddUp(Span<long> numbers)
+    {
+        // MPI_IN_PLACE differs between libraries, so the numbers are sent from a copy.
+        var reduce = (delegate* unmanaged<long*, long*, int, nint, nint, nint, int>)Export("MPI_Allreduce");
+        addends.Clear();
+        addends.AddRange(numbers);
+        fixed (long* sent = CollectionsMarshal.AsSpan(addends))
+        fixed (long* received = numbers)
+        {
+            Check(reduce(sent, received, numbers.Length, longs, sum, world));
+        }
+    }
 
     private protected override ArraySegment<double>[] Gather(ReadOnlySpan<double> own)
     {

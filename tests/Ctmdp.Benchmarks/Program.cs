@@ -18,6 +18,9 @@ switch (args)
     case ["mpi"]:
         MpiScaling.Print();
         break;
+    case ["projection"]:
+        Projection.Print();
+        break;
     default:
         BenchmarkRunner.Run<EngineBenchmarks>(args: args);
         break;

@@ -59,13 +59,17 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
         var parts = entries < 2 * SmallestShare ? 1 : Math.Min(options.ThreadCount, entries / SmallestShare);
         if (parts > 1)
         {
-            Crew.Run(parts, part => body(StartOf(part), StartOf(part + 1)));
+            Crew.Run(parts, RunPart);
         }
         else if (count > 0)
         {
             body(0, count);
         }
 
-        int StartOf(int part) => (int)((long)count * part / parts);
+        void RunPart(int part)
+        {
+            var (first, end) = new IndexRange(0, count).Part(part, parts);
+            body(first, end);
+        }
     }
 }

@@ -40,6 +40,22 @@ internal static class Vectors
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Add(Span<long> target, ReadOnlySpan<long> addend)
+    {
+        var targets = MemoryMarshal.Cast<long, Vector<long>>(target);
+        var addends = MemoryMarshal.Cast<long, Vector<long>>(addend);
+        for (var i = 0; i < targets.Length; i++)
+        {
+            targets[i] += addends[i];
+        }
+
+        for (var i = targets.Length * Vector<long>.Count; i < target.Length; i++)
+        {
+            target[i] += addend[i];
+        }
+    }
+
     /// <summary>target = own × target + other × source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Mix(double own, Span<double> target, double other, ReadOnlySpan<double> source)

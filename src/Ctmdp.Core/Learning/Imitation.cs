@@ -37,7 +37,13 @@ internal static class Imitation
         for (var step = 0; step < Steps; step++)
         {
             var (gradient, sample) = likelihood.At(weights, examples);
-            using var curvature = new Curvature<T>(layout, softMax, sample);
+            using var curvature = new SharedCurvature(
+                layout,
+                softMax,
+                sample,
+                Jit.HasWideVectors,
+                new Crew(threads: 1)
+            );
             if (curvature.Mass <= LeastMass)
             {
                 break;

@@ -77,7 +77,7 @@ internal sealed unsafe class Likelihood<T>(ControlledSystem system, KernelLayout
         scores.Rows(0, scores.RowCount).Clear();
         fixed (double* weights = differences)
         {
-            kernels.AddSums(weights, free, scores.Start);
+            kernels.AddSums(weights, free, free.Length, scores.Start);
         }
     }
 

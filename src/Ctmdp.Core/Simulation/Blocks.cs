@@ -1,9 +1,11 @@
-using System.Runtime.ExceptionServices;
-
 namespace Ctmdp;
 
 /// <summary>Consecutive runs of one seed.</summary>
-internal readonly record struct Block(Seed Seed, long First, int Count);
+internal readonly record struct Block(Seed Seed, long First, int Count)
+{
+    /// <summary>The run after the last.</summary>
+    public long End => First + Count;
+}
 
 /// <summary>
 /// Cuts a batch of runs into blocks, sums each up, and merges the summaries in order. The cut depends on the batch
@@ -75,42 +77,18 @@ internal static class Blocks
     )
     {
         var results = new TResult[items.Count];
-        var errors = new ExceptionDispatchInfo?[items.Count];
-        var taken = -1;
-        var workers = Math.Min(options.ThreadCount, items.Count);
-
-        // One worker stays on this thread: a pool thread woken for nothing would spin on another rank's core.
-        if (workers == 1)
-        {
-            Work(0);
-        }
-        else
-        {
-            Parallel.For(0, workers, Work);
-        }
-
-        errors.FirstOrDefault(error => error is not null)?.Throw();
+        options.Workers.Run(items.Count, MapOne);
         return results;
 
-        int Take() => Interlocked.Increment(ref taken);
-
-        void Work(int _)
+        void MapOne(int index)
         {
-            for (var index = Take(); index < items.Count; index = Take())
-            {
-                try
-                {
-                    options.Cancellation.ThrowIfCancellationRequested();
-                    results[index] = map(items[index]);
-                }
-                catch (Exception error)
-                {
-                    errors[index] = ExceptionDispatchInfo.Capture(error);
-                    Interlocked.Exchange(ref taken, items.Count);
-                }
-            }
+            options.Cancellation.ThrowIfCancellationRequested();
+            results[index] = map(items[index]);
         }
     }
+
+    /// <summary>What ranks must agree on, or they would silently mix unlike runs.</summary>
+    public static double[] MarkOf(Seed seed, long first, long end) => [(int)seed.Value, first, end];
 
     private static int WaveFor(RunOptions options, bool isBulky)
     {
@@ -134,51 +112,8 @@ internal static class Blocks
         Func<Block, double[]> summarise
     )
     {
-        var from = blocks.Count * cluster.Rank / cluster.Size;
-        var to = blocks.Count * (cluster.Rank + 1) / cluster.Size;
-        double[][] own;
-        try
-        {
-            own = cluster.Work(() => Map(blocks[from..to], options, summarise));
-        }
-        catch (Exception error)
-        {
-            cluster.Announce(error, cluster.Rank);
-            throw;
-        }
-
-        return Exchange(cluster, blocks, own);
-    }
-
-    /// <summary>
-    /// All ranks' summaries, in order. A rank's message is a mark of the wave, then each summary after its length.
-    /// </summary>
-    private static double[][] Exchange(Cluster cluster, List<Block> blocks, double[][] own)
-    {
-        // The ranks would silently mix unlike runs if their seeds or batches differed.
-        double[] mark = [(int)blocks[0].Seed.Value, blocks[0].First, blocks[^1].First + blocks[^1].Count];
-        var pieces = own.SelectMany(summary => new[] { [summary.Length], summary });
-        var messages = cluster.Exchange([mark, .. pieces]);
-        var summaries = new List<double[]>();
-        foreach (var (rank, message) in messages.Index())
-        {
-            Require.That(
-                message.AsSpan().StartsWith(mark),
-                "The ranks have not made the same calls: their seeds or numbers of runs differ."
-            );
-            summaries.AddRange(rank == cluster.Rank ? own : Unpack(message[mark.Length..]));
-        }
-
-        return [.. summaries];
-    }
-
-    private static IEnumerable<double[]> Unpack(ArraySegment<double> rest)
-    {
-        while (rest.Count > 0)
-        {
-            var length = (int)rest[0];
-            yield return rest.AsSpan(1, length).ToArray();
-            rest = rest[(1 + length)..];
-        }
+        var own = new IndexRange(0, blocks.Count).Part(cluster.Rank, cluster.Size);
+        var mark = MarkOf(blocks[0].Seed, blocks[0].First, blocks[^1].End);
+        return cluster.Pool(mark, () => Map(blocks[own.First..own.End], options, summarise));
     }
 }

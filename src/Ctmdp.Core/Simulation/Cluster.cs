@@ -45,8 +45,32 @@ public abstract class Cluster
     /// </summary>
     internal ArraySegment<double>[] Exchange(IEnumerable<double[]> pieces) => Meet(Status.Working, pieces);
 
-    /// <summary>Does this rank's part of a batch. The benchmarks time it, to tell it from the serial work.</summary>
-    internal virtual double[][] Work(Func<double[][]> summarise) => summarise();
+    /// <summary>
+    /// Does this rank's part of some work, and returns the summaries of all ranks in order. A rank's message is a mark
+    /// of the work, and then each summary after its length.
+    /// </summary>
+    internal double[][] Pool(double[] mark, Func<double[][]> summarise)
+    {
+        var own = Attempt(summarise);
+        var pieces = own.SelectMany(summary => new[] { [summary.Length], summary });
+        var summaries = new List<double[]>();
+        foreach (var (rank, message) in Exchange([mark, .. pieces]).Index())
+        {
+            Require.That(
+                message.AsSpan().StartsWith(mark),
+                "The ranks have not made the same calls: their seeds or numbers of runs differ."
+            );
+            summaries.AddRange(rank == Rank ? own : Unpack(message[mark.Length..]));
+        }
+
+        return [.. summaries];
+    }
+
+    /// <summary>
+    /// Replaces each number by its sum over the ranks. It carries no word of errors, so it must follow
+    /// <see cref="Pool"/>, with nothing between them that can fail.
+    /// </summary>
+    internal abstract void AddUp(Span<long> numbers);
 
     /// <summary>
     /// Runs a whole job. However it ends on this rank, the others hear of it, so none waits for ever.
@@ -72,10 +96,43 @@ public abstract class Cluster
         return result;
     }
 
+    /// <summary>An all-gather: what each rank passes, by rank. The next call may overwrite it.</summary>
+    private protected abstract ArraySegment<double>[] Gather(ReadOnlySpan<double> own);
+
+    private static double[] Encode(string text) => [.. Encoding.UTF8.GetBytes(text).Select(part => (double)part)];
+
+    private static string Decode(ArraySegment<double> numbers) =>
+        Encoding.UTF8.GetString([.. numbers.Select(part => (byte)part)]);
+
+    private static bool IsFailure(Status status) => status is not (Status.Working or Status.Leaving);
+
+    private static IEnumerable<double[]> Unpack(ArraySegment<double> rest)
+    {
+        while (rest.Count > 0)
+        {
+            var length = (int)rest[0];
+            yield return rest.AsSpan(1, length).ToArray();
+            rest = rest[(1 + length)..];
+        }
+    }
+
+    private double[][] Attempt(Func<double[][]> summarise)
+    {
+        try
+        {
+            return summarise();
+        }
+        catch (Exception error)
+        {
+            Announce(error, Rank);
+            throw;
+        }
+    }
+
     /// <summary>
     /// Tells the others of an error. If one of theirs comes earlier in the order, that one is thrown.
     /// </summary>
-    internal void Announce(Exception error, double order)
+    private void Announce(Exception error, double order)
     {
         var status = error switch
         {
@@ -91,16 +148,6 @@ public abstract class Cluster
             ]
         );
     }
-
-    /// <summary>An all-gather: what each rank passes, by rank. The next call may overwrite it.</summary>
-    private protected abstract ArraySegment<double>[] Gather(ReadOnlySpan<double> own);
-
-    private static double[] Encode(string text) => [.. Encoding.UTF8.GetBytes(text).Select(part => (double)part)];
-
-    private static string Decode(ArraySegment<double> numbers) =>
-        Encoding.UTF8.GetString([.. numbers.Select(part => (byte)part)]);
-
-    private static bool IsFailure(Status status) => status is not (Status.Working or Status.Leaving);
 
     private ArraySegment<double>[] Meet(Status status, IEnumerable<double[]> pieces)
     {

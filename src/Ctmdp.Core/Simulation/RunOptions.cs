@@ -38,6 +38,12 @@ public sealed record RunOptions
 
     internal int ThreadCount => Threads ?? Environment.ProcessorCount;
 
+    /// <summary>The threads, where a caller keeps them at hand for a series of jobs.</summary>
+    internal Crew? Crew { get; init; }
+
+    /// <summary>The threads for one job.</summary>
+    internal Crew Workers => Crew ?? new Crew(ThreadCount, lingers: false);
+
     internal RunawayException Runaway(long run, double time) =>
         new(
             Invariant($"Run {run} passed the limit of {MaxEvents:N0} events at time {time:G6}. ")

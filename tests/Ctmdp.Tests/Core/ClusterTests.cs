@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Ctmdp.Tests;
 
 /// <summary>The sharing of runs, with threads standing in for ranks, so that it needs no MPI.</summary>
@@ -93,6 +95,16 @@ public class ClusterTests
         public override int Rank => rank;
 
         public override int Size => board.Length;
+
+        internal override void AddUp(Span<long> numbers)
+        {
+            var all = Gather(MemoryMarshal.Cast<long, double>(numbers));
+            numbers.Clear();
+            foreach (var own in all)
+            {
+                Vectors.Add(numbers, MemoryMarshal.Cast<double, long>(own.AsSpan()));
+            }
+        }
 
         private protected override ArraySegment<double>[] Gather(ReadOnlySpan<double> own)
         {

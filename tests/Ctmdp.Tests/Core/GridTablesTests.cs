@@ -60,7 +60,7 @@ public class GridTablesTests
         kernels.MoveTo(points.Start, rows);
         direct.Add(options, kernels, slopes.Start);
         tabled.Add(new Points(points, rows, Frame.Lanes), options, slopes.Start);
-        var found = softMax.Completed(tabled.Totals(), Grids.Size);
+        var found = softMax.Completed(tabled.Drain(), Grids.Size);
         Assert.Equal(softMax.Drain(direct, Grids.Size), found, (a, b) => Math.Abs(a - b) < 1e-12);
     }
 

@@ -50,7 +50,7 @@ public class ExplorationTests
     public void APatchThatEndsEarlyLosesNoState()
     {
         const string Burst =
-            "burst[k]: 0 -> 0 (A' = mod(k, 31)) & (B' = floor(k / 31)) @ 1 when A + B + C = 40 for k in 0..900";
+            "burst[k]: 0 -> 0 (A' = mod(k, 31)) (B' = floor(k / 31)) @ 1 when A + B + C = 40 for k in 0..900";
         var problem = ModelFile.Parse($"{Counters}{Plain}\n{Burst}").Formula(Total);
         var shared = Explore(problem, threads: 3);
         Assert.Equal(31 * 31 * 31, shared.States.Count);

@@ -8,29 +8,7 @@ internal sealed class Batch
     /// <summary>The largest batch, which bounds the work that a kill can lose.</summary>
     public const long MostRuns = 200_000;
 
-    /// <summary>The decisions from which the curvature and the baseline are fitted.</summary>
-    private const int SampledDecisions = 1024;
-
-    /// <summary>The most runs in a block, which bounds a tape's memory.</summary>
-    private const int LongestBlock = 1024;
-
-    /// <summary>So many events repay a block's own costs. Longer runs make more blocks, for more workers.</summary>
-    private const double EventsPerBlock = 150_000;
-
-    /// <summary>With two runs for each lane, a short run and a long one can share it.</summary>
-    private const double ShortestHeavyBlock = 2 * Frame.Lanes;
-
-    /// <summary>Few and long blocks keep the lanes full, and so the messages to another program.</summary>
-    private static readonly Split ModelSplit = new(Blocks: 8, ShortestBlock: 384);
-
-    /// <summary>A black box spends its time outside the lanes, and gains more from many blocks to share out.</summary>
-    private static readonly Split BlackBoxSplit = new(Blocks: 32, ShortestBlock: 32);
-
-    private Batch(int weights, StateValues table)
-    {
-        Gradient = new double[weights];
-        Cells = table.Faded();
-    }
+    private Batch() { }
 
     /// <summary>The runs' values under the real objective.</summary>
     public Tally Values { get; private set; }
@@ -45,16 +23,16 @@ internal sealed class Batch
     public double Recorded { get; private set; }
 
     /// <summary>The likelihood-ratio gradient of the score, summed over the runs, in units of the spread.</summary>
-    public double[] Gradient { get; }
+    public double[] Gradient { get; private set; } = [];
 
     /// <summary>Some decisions, one after another, each laid out by <see cref="SampleRows"/>.</summary>
     public List<double> Sample { get; } = [];
 
     /// <summary>The cells of the next table, taught with this batch's lessons.</summary>
-    public double[] Cells { get; }
+    public double[] Cells { get; private set; } = [];
 
     /// <summary>The number of marked states.</summary>
-    public int Marks { get; private set; }
+    public double Marks { get; private set; }
 
     /// <summary>The table's trust in the marked states, added up.</summary>
     public double Trust { get; private set; }
@@ -79,43 +57,35 @@ internal sealed class Batch
             periodsPerTime,
             tracker
         );
+        var cut = BatchCut.For(problem.System, plan, (int)runs, scoring.EventsPerRun);
         var simulate = sampler.Recording(scheduler, runs);
-        var total = new Batch(plan.Differences.Length, scoring.Table);
-        Blocks.Fold(
-            seed,
-            runs,
-            BlockSize(problem.System, runs, scoring.EventsPerRun),
-            sampler.Options,
-            Summarise,
-            total.Add,
-            isBulky: true
-        );
+        var store = sampler.Remember(() => new Workshop.Store());
+        var workshop = new Workshop(store, plan.Differences.Length, cut.HasLaterBlocks && scoring.MarkRate > 0);
+        var stints = new Stints(new Block(seed, 0, cut.Runs), cut.BlockSize, cut.LongestStint, sampler.Options);
+        var summaries = stints.Map(stint => workshop.Lend(bench => Summarise(stint, bench)));
+
+        var total = new Batch();
+        workshop.Close(sampler.Options, ReadSums);
+        Array.ForEach(summaries, total.Add);
         return total;
 
-        double[] Summarise(Block block)
+        double[][] Summarise(Block stint, Workbench bench)
         {
-            using var tape = new Tape(Rows.For(problem.System), settings, block.Count, sampler.Tapes);
-            var outcome = simulate(block, tape);
-            var tally = Tally.Of(outcome);
-            var sampled = (int)Math.Ceiling((double)SampledDecisions * block.Count / runs);
-            return sampler.IsWide
-                ? new TapeReader<Wide>(problem, plan, scoring).Read(tape, outcome.Values, tally, sampled)
-                : new TapeReader<Portable>(problem, plan, scoring).Read(tape, outcome.Values, tally, sampled);
+            using ITapeReader reader = sampler.IsWide
+                ? new TapeReader<Wide>(problem, plan, scoring, cut, bench)
+                : new TapeReader<Portable>(problem, plan, scoring, cut, bench);
+            var collator = new Collator(stint, cut.BlockSize, reader, bench.SpareLogs);
+            using var tape = new Tape(Rows.For(problem.System), settings, bench.SpareLogs, collator.Take);
+            simulate(stint, tape);
+            return collator.Summaries;
+        }
+
+        void ReadSums(BatchSums sums)
+        {
+            total.Gradient = sums.Gradient();
+            total.Cells = scoring.Table.Next(sums, scoring.Spread, sampler.Options.Workers);
         }
     }
-
-    /// <summary>The size that gives an even number of equal blocks, so that workers finish together.</summary>
-    private static int BlockSize(ControlledSystem system, long runs, double eventsPerRun)
-    {
-        var split = system is BlackBox ? BlackBoxSplit : ModelSplit;
-        var byCount = Math.Clamp(runs / split.Blocks, split.ShortestBlock, LongestBlock);
-        var byWork = Math.Max(ShortestHeavyBlock, EventsPerBlock / (1 + eventsPerRun));
-        var aim = (long)Math.Min(byCount, byWork);
-        var blocks = 2 * DivideUp(runs, 2 * aim);
-        return (int)DivideUp(runs, blocks);
-    }
-
-    private static long DivideUp(long dividend, long divisor) => (dividend + divisor - 1) / divisor;
 
     private void Add(double[] numbers)
     {
@@ -124,13 +94,9 @@ internal sealed class Batch
         Scores += block.Scores;
         Penalties += block.Penalties;
         Recorded += block.Recorded;
+        Marks += block.Marks;
         Trust += block.Trust;
-        Vectors.AddScaled(Gradient, 1, block.Gradient);
         Sample.AddRange(block.Sample);
         StateValues.Teach(Cells, block.Lessons);
-        Marks += block.Lessons.Length;
     }
-
-    /// <summary>How many blocks to aim at, and how short they may get.</summary>
-    private sealed record Split(int Blocks, int ShortestBlock);
 }

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Ctmdp.Auto;
 
-/// <summary>One block's part of a <see cref="Batch"/>, which describes the members. It is sent as numbers.</summary>
+/// <summary>One block's part of a <see cref="Batch"/>, which describes the members, apart from its <see cref="BatchSums"/>. It is sent as numbers.</summary>
 internal readonly ref struct BlockSummary
 {
     public required Tally Values { get; init; }
@@ -13,13 +13,13 @@ internal readonly ref struct BlockSummary
 
     public required double Recorded { get; init; }
 
-    public required double Trust { get; init; }
+    public required double Marks { get; init; }
 
-    public required ReadOnlySpan<double> Gradient { get; init; }
+    public required double Trust { get; init; }
 
     public required ReadOnlySpan<double> Sample { get; init; }
 
-    /// <summary>A lesson for the table from each marked state, in the order in which they were entered.</summary>
+    /// <summary>In the first blocks of a batch, a lesson for the table from each marked state.</summary>
     public required ReadOnlySpan<Lesson> Lessons { get; init; }
 
     public static BlockSummary FromNumbers(ReadOnlySpan<double> numbers) =>
@@ -29,8 +29,8 @@ internal readonly ref struct BlockSummary
             Scores = Tally.FromNumbers(Take(ref numbers, Tally.Length)),
             Penalties = Tally.FromNumbers(Take(ref numbers, Tally.Length)),
             Recorded = TakeOne(ref numbers),
+            Marks = TakeOne(ref numbers),
             Trust = TakeOne(ref numbers),
-            Gradient = TakeCounted(ref numbers),
             Sample = TakeCounted(ref numbers),
             Lessons = MemoryMarshal.Cast<double, Lesson>(numbers),
         };
@@ -41,9 +41,8 @@ internal readonly ref struct BlockSummary
             .. Scores.ToNumbers(),
             .. Penalties.ToNumbers(),
             Recorded,
+            Marks,
             Trust,
-            Gradient.Length,
-            .. Gradient,
             Sample.Length,
             .. Sample,
             .. MemoryMarshal.Cast<Lesson, double>(Lessons),

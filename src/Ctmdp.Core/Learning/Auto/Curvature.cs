@@ -3,14 +3,13 @@ using Ctmdp.Engine;
 
 namespace Ctmdp.Auto;
 
-/// <summary>The least-squares problems of one step, over its sample of decisions.</summary>
+/// <summary>The least-squares problems of one step, over some of its sampled decisions.</summary>
 internal interface ICurvature : IDisposable
 {
-    /// <summary>The openness of all the batch's decisions, added up.</summary>
-    double Mass { get; }
-
-    /// <summary>The Fisher matrix, for each unit of mass, times a vector of weights.</summary>
-    double[] Fisher(double[] vector);
+    /// <summary>
+    /// The Fisher matrix, for each unit of mass, times the <see cref="KernelPlan.Differences"/> of some weights.
+    /// </summary>
+    double[] Fisher(double[] differences);
 
     /// <summary>The mean over the sample of the kernels times their sum under a vector of weights.</summary>
     double[] Gram(double[] vector);
@@ -33,37 +32,30 @@ internal sealed unsafe class Curvature<T> : ICurvature
     private readonly KernelSums<T> baselineSums;
     private readonly Frame scratch;
 
-    public Curvature(KernelLayout layout, SoftMax softMax, List<double> sample)
+    /// <summary>From its own decisions, and the mass of the whole sample.</summary>
+    public Curvature(KernelLayout layout, SoftMax softMax, ReadOnlySpan<double> sample, double mass)
     {
         this.layout = layout;
         this.softMax = softMax;
-        var inputsWithTime = layout.Inputs.Count + 1;
-        rows = new SampleRows(inputsWithTime, softMax.Options);
+        rows = SampleRows.For(layout, softMax.Options);
         optionSums = softMax.NewSums<T>(layout);
         baselineSums = new(layout, 1);
         scratch = new Frame(softMax.Options);
-        for (var at = SampleRows.Mass; at < sample.Count; at += rows.Count)
+        for (var first = 0; first < sample.Length; first += Lanes * rows.Count)
         {
-            Mass += sample[at];
-        }
-
-        for (var first = 0; first < sample.Count; first += Lanes * rows.Count)
-        {
-            pages.Add(PageFrom(sample, first));
+            pages.Add(PageFrom(sample[first..], mass));
         }
     }
 
-    public double Mass { get; }
-
     [MethodImpl(Jit.Hot)]
-    public double[] Fisher(double[] vector)
+    public double[] Fisher(double[] differences)
     {
-        fixed (double* differences = KernelPlan.DifferencesOf(vector, softMax.Choices, layout.Size))
+        fixed (double* weights = differences)
         {
             foreach (var page in pages)
             {
                 scratch.Rows(0, softMax.Options).Clear();
-                page.Kernels.AddSums(differences, page.Possible, scratch.Start);
+                page.Kernels.AddSums(weights, page.Possible, page.Possible.Length, scratch.Start);
                 softMax.Centre<T>(page.Decisions[rows.FirstOdds], page.Possible, page.FisherWeights, scratch.Start);
                 optionSums.Add(page.Possible, page.Kernels, scratch.Start);
             }
@@ -126,10 +118,11 @@ internal sealed unsafe class Curvature<T> : ICurvature
     }
 
     [MethodImpl(Jit.Hot)]
-    private Page PageFrom(List<double> sample, int at)
+    private Page PageFrom(ReadOnlySpan<double> sample, double mass)
     {
+        var at = 0;
         var decisions = new Frame(rows.Count);
-        for (var lane = 0; lane < Lanes && at < sample.Count; lane++)
+        for (var lane = 0; lane < Lanes && at < sample.Length; lane++)
         {
             for (var row = 0; row < rows.Count; row++)
             {
@@ -142,7 +135,7 @@ internal sealed unsafe class Curvature<T> : ICurvature
         page.Kernels.MoveTo(decisions.Start, rows.InputRows);
         for (var i = 0; i < Lanes; i += T.Count)
         {
-            var share = T.Load(decisions[SampleRows.Mass] + i) / T.Of(Mass);
+            var share = T.Load(decisions[SampleRows.Mass] + i) / T.Of(mass);
             share.Store(page.Shares + i);
             (share / softMax.Openness<T>(odds + i)).Store(page.FisherWeights + i);
         }

@@ -18,6 +18,9 @@ internal readonly record struct SampleRows(int Inputs, int Options)
     public int[] InputRows => [.. Enumerable.Range(FirstInput, Inputs)];
 
     public int FirstOdds => FirstInput + Inputs;
+
+    /// <summary>Time is the last input.</summary>
+    public static SampleRows For(KernelLayout layout, int options) => new(layout.Inputs.Count + 1, options);
 }
 
 /// <summary>Draws recorded decisions in proportion to their mass: their openness times their weight.</summary>
@@ -28,19 +31,24 @@ internal sealed unsafe class DecisionSample<T>(PageRows rows, SoftMax softMax)
 
     /// <summary>Systematic sampling: a draw at each equal step of mass. See <see cref="SampleRows"/>.</summary>
     [MethodImpl(Jit.Hot)]
-    public List<double> Draw(List<Frame> pages, int count)
+    public List<double> Draw(ReadOnlySpan<Frame> pages, int count)
     {
         var sample = new List<double>();
+        if (count == 0)
+        {
+            return sample;
+        }
+
         var masses = stackalloc double[Lanes];
-        var pageMasses = new double[pages.Count];
-        for (var page = 0; page < pages.Count; page++)
+        var pageMasses = new double[pages.Length];
+        for (var page = 0; page < pages.Length; page++)
         {
             pageMasses[page] = FindMasses(pages[page], masses);
         }
 
         var step = pageMasses.Sum() / count;
         var untilNextDraw = step / 2;
-        for (var page = 0; page < pages.Count && step > 0; page++)
+        for (var page = 0; page < pages.Length && step > 0; page++)
         {
             if (pageMasses[page] <= untilNextDraw)
             {

@@ -56,16 +56,10 @@ internal static class NaturalStep
         Refit(curvature, baseline);
     }
 
-    private static ICurvature CurvatureOf(Sampler sampler, Basis basis, List<double> sample)
-    {
-        var layout = new KernelLayout(basis);
-        var softMax = SoftMax.Of(sampler.Problem);
-        return sampler.IsWide
-            ? new Curvature<Wide>(layout, softMax, sample)
-            : new Curvature<Portable>(layout, softMax, sample);
-    }
+    private static SharedCurvature CurvatureOf(Sampler sampler, Basis basis, List<double> sample) =>
+        new(new KernelLayout(basis), SoftMax.Of(sampler.Problem), sample, sampler.IsWide, sampler.Options.Workers);
 
-    private static void Move(Problem problem, Basis basis, ICurvature curvature, double[] summed, double[] weights)
+    private static void Move(Problem problem, Basis basis, SharedCurvature curvature, double[] summed, double[] weights)
     {
         var gradient = Vectors.Scaled(1 / curvature.Mass, summed);
 
@@ -77,7 +71,7 @@ internal static class NaturalStep
         Vectors.AddScaled(weights, length, direction);
     }
 
-    private static void Refit(ICurvature curvature, double[] baseline)
+    private static void Refit(SharedCurvature curvature, double[] baseline)
     {
         var baselineError = ConjugateGradients.Solve(
             curvature.Gram,
@@ -89,7 +83,12 @@ internal static class NaturalStep
     }
 
     /// <summary>The gradient over the Fisher matrix, solved in units of the weights' freedom.</summary>
-    private static double[] NaturalDirection(ICurvature curvature, double damping, double[] gradient, Freedom freedom)
+    private static double[] NaturalDirection(
+        SharedCurvature curvature,
+        double damping,
+        double[] gradient,
+        Freedom freedom
+    )
     {
         var solution = ConjugateGradients.Solve(TimesFisher, damping, freedom.Times(gradient), DirectionSteps);
         return freedom.Times(solution);

@@ -16,6 +16,8 @@ internal readonly record struct StateValue(double Mean, double Trust);
 /// <param name="Cells">A key, a count and a mean for each cell; nothing if the table is not in use.</param>
 internal sealed record StateValues(ValueList<double> Cells)
 {
+    public const int Size = 1 << SizeBits;
+
     /// <summary>The parts of a run's time that a key tells apart. With more, each would recur less often.</summary>
     private const int Periods = 48;
 
@@ -26,7 +28,6 @@ internal sealed record StateValues(ValueList<double> Cells)
 
     /// <summary>Small enough to stay in a core's cache, and to be saved with each checkpoint.</summary>
     private const int SizeBits = 15;
-    private const int Size = 1 << SizeBits;
 
     // Where a cell's fields are.
     private const int Key = 0;
@@ -55,7 +56,7 @@ internal sealed record StateValues(ValueList<double> Cells)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public StateValue Find(double key)
     {
-        var at = CellOf(key);
+        var at = CellOf(key) * Fields;
         if (at >= Cells.Count || Cells[at + Key] != key)
         {
             return default;
@@ -65,18 +66,24 @@ internal sealed record StateValues(ValueList<double> Cells)
         return new StateValue(Cells[at + Mean], count / (count + HalfTrusted));
     }
 
-    /// <summary>
-    /// The cells of the next table, before it is taught. What is known fades, since the scheduler changes.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Faded()
+    /// <summary>A key's cell, by Fibonacci hashing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int CellOf(double key)
     {
-        var next = Cells.Span.ToArray();
-        for (var at = Count; at < next.Length; at += Fields)
-        {
-            next[at] *= Kept;
-        }
+        var hash = BitConverter.DoubleToUInt64Bits(key) * RandomStream.Golden;
+        return (int)(hash >> (64 - SizeBits));
+    }
 
+    /// <summary>
+    /// The cells of the next table, before it is taught. What is known fades, since the scheduler changes, and then
+    /// takes in the recurrences of a batch, whose surprises are in units of a spread.
+    /// </summary>
+    public double[] Next(BatchSums sums, double spread, Crew crew)
+    {
+        const int Parts = 8;
+        var next = GC.AllocateUninitializedArray<double>(Cells.Count);
+        var all = new IndexRange(0, Cells.Count / Fields);
+        crew.Run(IsInUse ? Parts : 0, part => Renew(all.Part(part, Parts), sums, spread, next));
         return next;
     }
 
@@ -91,7 +98,7 @@ internal sealed record StateValues(ValueList<double> Cells)
 
         foreach (var lesson in lessons)
         {
-            var at = CellOf(lesson.Key);
+            var at = CellOf(lesson.Key) * Fields;
             if (next[at + Key] == lesson.Key)
             {
                 next[at + Count]++;
@@ -109,11 +116,18 @@ internal sealed record StateValues(ValueList<double> Cells)
         }
     }
 
-    /// <summary>Where a key's cell starts, by Fibonacci hashing.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int CellOf(double key)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Renew(IndexRange cells, BatchSums sums, double spread, double[] next)
     {
-        var hash = BitConverter.DoubleToUInt64Bits(key) * RandomStream.Golden;
-        return (int)(hash >> (64 - SizeBits)) * Fields;
+        var old = Cells.Span;
+        for (var cell = cells.First; cell < cells.End; cell++)
+        {
+            var at = cell * Fields;
+            var (recurrences, surprise) = sums.Recurrences(cell);
+            var count = (Kept * old[at + Count]) + recurrences;
+            next[at + Key] = old[at + Key];
+            next[at + Count] = count;
+            next[at + Mean] = old[at + Mean] + (spread * surprise / Math.Max(1, count));
+        }
     }
 }

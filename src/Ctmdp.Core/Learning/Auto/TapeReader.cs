@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ctmdp.Engine;
@@ -9,138 +8,199 @@ namespace Ctmdp.Auto;
 /// Turns the recorded decisions of finished runs into a gradient: each decision's log-likelihood derivative times its
 /// advantage.
 /// </summary>
-internal sealed unsafe class TapeReader<T>(Problem problem, KernelPlan plan, Scoring scoring)
+internal interface ITapeReader : IDisposable
+{
+    /// <summary>Adds a block to the bench's sums, and returns its <see cref="BlockSummary"/> as numbers.</summary>
+    double[] Read(int block, ReadOnlySpan<RunLog> logs);
+}
+
+/// <inheritdoc/>
+internal sealed unsafe class TapeReader<T> : ITapeReader
     where T : unmanaged, ILanes<T>
 {
     private const int Lanes = Frame.Lanes;
 
-    private readonly PageRows rows = new(plan.InputRows.Length, problem.System.Options.Count, plan.Choices.Length);
-    private readonly SoftMax softMax = SoftMax.Of(problem);
-    private readonly RestOfRun rest = new(problem, scoring);
+    private readonly Problem problem;
+    private readonly KernelPlan plan;
+    private readonly Scoring scoring;
+    private readonly BatchCut cut;
+    private readonly Workbench bench;
+    private readonly PageRows rows;
+    private readonly SoftMax softMax;
+    private readonly RestOfRun rest;
+    private readonly KernelLanes<T> kernels;
+    private readonly Lazy<KernelSums<T>> plainSums;
+    private readonly Lazy<TabledSums<T>> tabledSums;
+    private readonly Frame baselines = new(1);
+    private readonly Frame slopes;
+    private readonly List<int> possible = [];
+    private readonly List<Lesson> lessons = [];
 
-    /// <summary>The block's <see cref="BlockSummary"/>, as numbers, from its runs' values and their tally.</summary>
-    public double[] Read(Tape tape, double[] values, Tally tally, int sampled)
+    public TapeReader(Problem problem, KernelPlan plan, Scoring scoring, BatchCut cut, Workbench bench)
     {
-        var penalties = Penalties(tape, values);
-        var scores = Vectors.Scaled(problem.Sign, values);
-        for (var run = 0; run < tape.Endings.Length; run++)
-        {
-            scores[run] -= scoring.PenaltyWeight * penalties[run];
-        }
-
-        var scoreTally = Tally.Of(scores);
-        var lessonBuffer = ArrayPool<Lesson>.Shared.Rent(tape.Marks.Count);
-        var lessons = lessonBuffer.AsSpan(0, tape.Marks.Count);
-        var trust = ScoreDecisions(tape, scores, lessons);
-        var gradient = Gradient(tape);
-        var sample = new DecisionSample<T>(rows, softMax).Draw(tape.Pages, sampled);
-        var summary = new BlockSummary
-        {
-            Values = tally,
-            Scores = scoreTally,
-            Penalties = Tally.Of(penalties),
-            Recorded = tape.Count,
-            Trust = trust,
-            Gradient = gradient,
-            Sample = CollectionsMarshal.AsSpan(sample),
-            Lessons = lessons,
-        };
-        var numbers = summary.ToNumbers();
-        ArrayPool<Lesson>.Shared.Return(lessonBuffer);
-        return numbers;
+        this.problem = problem;
+        this.plan = plan;
+        this.scoring = scoring;
+        this.cut = cut;
+        this.bench = bench;
+        rows = new(plan.InputRows.Length, problem.System.Options.Count, plan.Choices.Length);
+        softMax = SoftMax.Of(problem);
+        rest = new(problem, scoring);
+        kernels = new(plan.Layout);
+        plainSums = new(() => softMax.NewSums<T>(plan.Layout));
+        tabledSums = new(() => new(plan.Tables!));
+        slopes = new(softMax.Options);
     }
 
-    /// <summary>Each run's penalty: 0 for a success, and for all if distances were not tracked.</summary>
-    private double[] Penalties(Tape tape, double[] values)
+    public double[] Read(int block, ReadOnlySpan<RunLog> logs)
     {
-        var penalties = new double[values.Length];
-        for (var run = 0; run < tape.Endings.Length; run++)
+        var values = new double[logs.Length];
+        var penalties = new double[logs.Length];
+        var scores = new double[logs.Length];
+        var events = 0L;
+        var recorded = 0;
+        var marks = 0;
+        var trust = 0.0;
+        lessons.Clear();
+        for (var run = 0; run < logs.Length; run++)
         {
-            var succeeded = (values[run] == 1) == (problem.Sign > 0);
-            penalties[run] = succeeded ? 0 : Closeness.Penalty(problem, tape.Endings[run]);
+            var log = logs[run];
+            values[run] = log.Value;
+            penalties[run] = PenaltyOf(log);
+            scores[run] = (problem.Sign * log.Value) - (scoring.PenaltyWeight * penalties[run]);
+            trust += ScoreDecisions(log, scores[run], cut.SendsLessons(block));
+            events += log.Events;
+            recorded += log.Count;
+            marks += log.Marks.Count;
         }
 
-        return penalties;
+        var pages = bench.Paginate(logs, rows.Count);
+        bench.Sums.AddGradient(Gradient(pages, recorded));
+        var sample = new DecisionSample<T>(rows, softMax).Draw(pages, cut.SampledIn(block));
+        var summary = new BlockSummary
+        {
+            Values = Tally.Of(values) with { Events = events },
+            Scores = Tally.Of(scores),
+            Penalties = Tally.Of(penalties),
+            Recorded = recorded,
+            Marks = marks,
+            Trust = trust,
+            Sample = CollectionsMarshal.AsSpan(sample),
+            Lessons = CollectionsMarshal.AsSpan(lessons),
+        };
+        return summary.ToNumbers();
+    }
+
+    public void Dispose()
+    {
+        kernels.Dispose();
+        baselines.Dispose();
+        slopes.Dispose();
+        DisposeIfMade(plainSums);
+        DisposeIfMade(tabledSums);
+    }
+
+    private static void DisposeIfMade<TSums>(Lazy<TSums> sums)
+        where TSums : IDisposable
+    {
+        if (sums.IsValueCreated)
+        {
+            sums.Value.Dispose();
+        }
+    }
+
+    /// <summary>0 for a success, and where distances were not tracked.</summary>
+    private double PenaltyOf(RunLog log)
+    {
+        var succeeded = (log.Value == 1) == (problem.Sign > 0);
+        return log.Ending is { } ending && !succeeded ? Closeness.Penalty(problem, ending) : 0;
     }
 
     /// <summary>
     /// Gives each decision its run's score, with part of the later luck replaced by what the table expects at the
-    /// marked states on the way (generalised advantage estimation: Schulman and others, 2016). It writes a lesson for
-    /// each mark, and returns the table's trust in them, added up.
+    /// marked states on the way (generalised advantage estimation: Schulman and others, 2016). It notes what each mark
+    /// teaches, and returns the table's trust in them, added up.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private double ScoreDecisions(Tape tape, double[] runScores, Span<Lesson> lessons)
+    private double ScoreDecisions(RunLog log, double score, bool sendsLessons)
     {
-        var smoothedScores = runScores.AsSpan().ToArray();
-        var marks = CollectionsMarshal.AsSpan(tape.Marks);
-        var next = marks.Length - 1;
+        var marks = CollectionsMarshal.AsSpan(log.Marks);
+        var unscored = log.Count;
         var totalTrust = 0.0;
-        for (var position = tape.Count; position >= 0; position--)
+        for (var index = marks.Length - 1; index >= 0; index--)
         {
-            if (position < tape.Count)
+            var mark = marks[index];
+            SetScores(log, new IndexRange(mark.Position, unscored), score);
+            unscored = mark.Position;
+
+            var known = scoring.Table.Find(mark.Key);
+            var toGo = rest.Scored(score, mark.Earned);
+            if (sendsLessons)
             {
-                var page = tape.Pages[position / Lanes];
-                var lane = position % Lanes;
-                var run = double.ConvertToIntegerNative<int>(page[PageRows.Run][lane]);
-                page[PageRows.Score][lane] = smoothedScores[run];
+                lessons.Add(new Lesson(mark.Key, toGo));
+            }
+            else if (known.Trust > 0)
+            {
+                bench.Sums.AddRecurrence(StateValues.CellOf(mark.Key), (toGo - known.Mean) / scoring.Spread);
             }
 
-            for (; next >= 0 && marks[next].Position == position; next--)
-            {
-                var mark = marks[next];
-                var known = scoring.Table.Find(mark.Key);
-                var toGo = rest.Scored(smoothedScores[mark.Run], mark.Earned);
-                lessons[next] = new Lesson(mark.Key, toGo);
-                totalTrust += known.Trust;
-                smoothedScores[mark.Run] += scoring.Reliance * known.Trust * (known.Mean - toGo);
-            }
+            totalTrust += known.Trust;
+            score += scoring.Reliance * known.Trust * (known.Mean - toGo);
         }
 
+        SetScores(log, new IndexRange(0, unscored), score);
         return totalTrust;
     }
 
-    /// <summary>Finds each scored decision's advantage, and adds up the gradient.</summary>
-    private double[] Gradient(Tape tape)
+    [MethodImpl(Jit.Inline)]
+    private void SetScores(RunLog log, IndexRange decisions, double score)
     {
-        using var kernels = new KernelLanes<T>(plan.Layout);
-        using var sums = softMax.NewSums<T>(plan.Layout);
-        using var tabled = plan.Tables is { } tables && tables.Pay(tape.Count) ? new TabledSums<T>(tables) : null;
-        using var baselines = new Frame(1);
-        using var slopes = new Frame(softMax.Options);
+        var numbers = log.Decisions;
+        for (var decision = decisions.First; decision < decisions.End; decision++)
+        {
+            numbers[(decision * rows.Count) + PageRows.Score] = score;
+        }
+    }
+
+    /// <summary>Finds each scored decision's advantage, and adds up the gradient.</summary>
+    private double[] Gradient(ReadOnlySpan<Frame> pages, int decisions)
+    {
+        var isTabled = plan.Tables?.Pay(decisions) == true;
         var inputRows = rows.InputRows;
-        var possible = new List<int>();
         fixed (double* baselineWeights = scoring.Baseline.Span)
         {
-            foreach (var page in tape.Pages)
+            foreach (var page in pages)
             {
                 kernels.MoveTo(page.Start, inputRows);
                 baselines.Rows(0).Clear();
                 kernels.AddSum(baselineWeights, baselines.Start);
-                FindAdvantages(page, baselines.Start);
+                FindAdvantages(page);
                 softMax.Slopes<T>(page, rows, slopes.Start, possible);
-                if (tabled is null)
+                var options = CollectionsMarshal.AsSpan(possible);
+                if (isTabled)
                 {
-                    sums.Add(CollectionsMarshal.AsSpan(possible), kernels, slopes.Start);
+                    tabledSums.Value.Add(new Points(page, inputRows, Lanes), options, slopes.Start);
                 }
                 else
                 {
-                    tabled.Add(new Points(page, inputRows, Lanes), CollectionsMarshal.AsSpan(possible), slopes.Start);
+                    plainSums.Value.Add(options, kernels, slopes.Start);
                 }
             }
         }
 
-        return tabled is null
-            ? softMax.Drain(sums, plan.Layout.Size)
-            : softMax.Completed(tabled.Totals(), plan.Layout.Size);
+        return isTabled
+            ? softMax.Completed(tabledSums.Value.Drain(), plan.Layout.Size)
+            : softMax.Drain(plainSums.Value, plan.Layout.Size);
     }
 
     /// <summary>The one place where a run's score enters the gradient.</summary>
     [MethodImpl(Jit.Hot)]
-    private void FindAdvantages(Frame page, double* baselines)
+    private void FindAdvantages(Frame page)
     {
         var restOfRun = rest;
         var spread = scoring.Spread;
         var table = scoring.Table;
+        var beyondMean = baselines.Start;
         var times = page[rows.Time];
         var keys = page[PageRows.Key];
         var scores = page[PageRows.Score];
@@ -149,7 +209,7 @@ internal sealed unsafe class TapeReader<T>(Problem problem, KernelPlan plan, Sco
         for (var lane = 0; lane < Lanes; lane++)
         {
             var scored = restOfRun.Scored(scores[lane], earnings[lane]);
-            var expected = restOfRun.Expected(times[lane], baselines[lane]);
+            var expected = restOfRun.Expected(times[lane], beyondMean[lane]);
             var known = table.Find(keys[lane]);
             var correction = known.Trust * (known.Mean - expected);
             advantages[lane] = (scored - expected - correction) / spread;

@@ -56,7 +56,7 @@ internal sealed class DeadlineCoach : Coach
             findings.Add(FindingOf(sampler, state, batches[^1], scoring.Spread));
         }
 
-        var rows = new SampleRows(new KernelLayout(basis).Inputs.Count + 1, System.Options.Count);
+        var rows = SampleRows.For(new KernelLayout(basis), System.Options.Count);
         var decisions = Thinned(batches.SelectMany(batch => batch.Sample.Chunk(rows.Count)));
         List<double> sample = [.. decisions.SelectMany(numbers => numbers)];
         return new(findings, StepFor, AutoMethod.DecayFor(runs), Total(batches.Select(batch => batch.Values)));

@@ -63,7 +63,7 @@ internal sealed unsafe class LaneEngine<T>(
             BeginRound();
             common = Decide(common);
             CheckObservations();
-            tape?.Note<T>(frame, live, runOf);
+            tape?.Note<T>(frame, live);
             var ended = Wait(common);
             dynamics.Jump(live & ~ended & ~(pacing?.Held ?? 0));
             round++;
@@ -286,7 +286,7 @@ internal sealed unsafe class LaneEngine<T>(
 
             values[runOf[lane]] = value;
             events += count;
-            tape?.End(frame, lane, runOf[lane]);
+            tape?.End(frame, lane, runOf[lane], value, count);
         }
 
         return events;

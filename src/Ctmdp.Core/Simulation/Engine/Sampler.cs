@@ -18,7 +18,7 @@ internal sealed class Sampler
     public Sampler(Problem problem, RunOptions options, bool? wide = null, bool? isSparse = null)
     {
         Problem = problem;
-        Options = options;
+        Options = options with { Crew = options.Crew ?? new Crew(options.ThreadCount) };
         IsWide = wide ?? Jit.HasWideVectors;
         method = ChooseMethod(isSparse);
     }
@@ -30,8 +30,6 @@ internal sealed class Sampler
     public bool IsWide { get; }
 
     public int FrameRows => method.Lanes.Value.FrameRows;
-
-    public TapePool Tapes { get; } = new();
 
     /// <summary>A function that simulates one block of about so many runs in all.</summary>
     public Func<Block, BlockOutcome> Under(Scheduler scheduler, long runs = 0)
@@ -77,7 +75,7 @@ internal sealed class Sampler
         IsWide ? Recording<Wide>(scheduler, runs) : Recording<Portable>(scheduler, runs);
 
     /// <summary>
-    /// Keeps one thing of each type that a learner has compiled, and is too slow to make in every step.
+    /// Keeps one thing of each type that a learner needs, and that is too slow to make in every step.
     /// </summary>
     public T Remember<T>(Func<T> compile)
         where T : class => (T)remembered.GetOrAdd(typeof(T), _ => compile());

@@ -38,6 +38,10 @@ internal sealed unsafe class GridTables
         var byStateAxes = grids.GroupBy(grid => StateAxesOf(grid.First), grid => TermsOf(grid.First, grid.Second));
         Parts = [.. byStateAxes.Select(PartOf)];
 
+        var saved = (kernels * (options - 1.0)) - (CostOfNumber * Width * Parts.Sum(part => part.Terms.Length));
+        var filling = CostOfFilling * Parts.Sum(part => part.Cells.Count * part.Terms.Length * Width * part.Kernels);
+        BreakEven = saved > 0 ? filling / saved : double.PositiveInfinity;
+
         TablePart PartOf(IGrouping<ValueList<Axis>, IEnumerable<TablePart.Term>> same) =>
             new([.. same.Key], plan.Layout.Inputs, [.. same.SelectMany(terms => terms)]);
     }
@@ -47,6 +51,9 @@ internal sealed unsafe class GridTables
 
     /// <summary>The numbers in a term: one for each option, and padding.</summary>
     public int Width { get; }
+
+    /// <summary>The decisions that just repay the work on one table. None do if it is infinite.</summary>
+    public double BreakEven { get; }
 
     private TablePart[] Parts { get; }
 
@@ -66,11 +73,7 @@ internal sealed unsafe class GridTables
     }
 
     /// <summary>Whether so many decisions repay the work on one table.</summary>
-    public bool Pay(double decisions)
-    {
-        var saved = (kernels * (options - 1.0)) - (CostOfNumber * Width * Parts.Sum(part => part.Terms.Length));
-        return decisions * saved > CostOfFilling * Parts.Sum(part => (double)SizeOf(part) * part.Kernels);
-    }
+    public bool Pay(double decisions) => decisions > BreakEven;
 
     /// <summary>A table of zeros.</summary>
     public Frame NewTable() => new((Parts.Sum(SizeOf) + Lanes - 1) / Lanes);
@@ -83,9 +86,12 @@ internal sealed unsafe class GridTables
         where T : unmanaged, ILanes<T>
     {
         var byKernel = new double[kernels * Width];
-        for (var at = 0; at < weights.Length; at++)
+        for (var option = 0; option < options; option++)
         {
-            byKernel[(at % kernels * Width) + (at / kernels)] = weights[at];
+            for (var kernel = 0; kernel < kernels; kernel++)
+            {
+                byKernel[(kernel * Width) + option] = weights[(option * kernels) + kernel];
+            }
         }
 
         var table = GC.AllocateUninitializedArray<double>(Parts.Sum(SizeOf) + WidestVector, pinned: true);
@@ -111,7 +117,7 @@ internal sealed unsafe class GridTables
         return table;
     }
 
-    /// <summary>The reverse: from a table of coefficients, each option's sum of each kernel times those.</summary>
+    /// <summary>The reverse: from a table of coefficients, each option's sum of each kernel times those. It leaves the table empty.</summary>
     [MethodImpl(Jit.Hot)]
     public double[] Drain<T>(double* table)
         where T : unmanaged, ILanes<T>
@@ -135,14 +141,13 @@ internal sealed unsafe class GridTables
                     {
                         Scatter<T>(table + (term * Width), part.Terms[term].Kernels, values, target);
                     }
+
+                    new Span<double>(table, stride).Clear();
                 }
             }
         }
 
-        return
-        [
-            .. Enumerable.Range(0, options * kernels).Select(at => byKernel[(at % kernels * Width) + (at / kernels)]),
-        ];
+        return ByOption(byKernel);
     }
 
     /// <summary>Adds to the scores, which lie lane after lane, what the table holds for each point.</summary>
@@ -198,6 +203,21 @@ internal sealed unsafe class GridTables
         var stride = (int)Basis.SizeOf([.. grid.Skip(grid.IndexOf(time) + 1)]);
         var byCentre = numbers.GroupBy(number => (number - firstKernel) / stride % time.Centres.Count);
         return byCentre.Select(same => new TablePart.Term(firstRow + same.Key, [.. same]));
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private double[] ByOption(double[] byKernel)
+    {
+        var byOption = new double[options * kernels];
+        for (var option = 0; option < options; option++)
+        {
+            for (var kernel = 0; kernel < kernels; kernel++)
+            {
+                byOption[(option * kernels) + kernel] = byKernel[(kernel * Width) + option];
+            }
+        }
+
+        return byOption;
     }
 
     private int SizeOf(TablePart part) => (int)part.Cells.Count * part.Terms.Length * Width;

@@ -16,8 +16,7 @@ internal static unsafe class KernelChunks<T>
     /// <summary>From so many actions on, the sums repay the forming.</summary>
     private const int FewestActions = 3;
 
-    public static bool Pay(KernelLayout layout, ReadOnlySpan<int> actions) =>
-        actions.Length >= FewestActions && layout.Size >= Count;
+    public static bool Pay(KernelLayout layout, int actions) => actions >= FewestActions && layout.Size >= Count;
 
     /// <summary>
     /// Writes the kernels from one on into eight rows, and returns the number of the kernel in the first row. The last

@@ -75,11 +75,14 @@ internal sealed unsafe class KernelLanes<T> : IDisposable
         }
     }
 
-    /// <summary>The same for several actions, whose weights and rows of results lie one after the other.</summary>
+    /// <summary>
+    /// The same for some of so many actions, whose weights and rows of results lie one after the other. The way depends
+    /// on that count alone, so that a lane rounds alike whichever actions the others need.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void AddSums(double* weights, ReadOnlySpan<int> actions, double* results, int lanes = Lanes)
+    public void AddSums(double* weights, ReadOnlySpan<int> actions, int among, double* results, int lanes = Lanes)
     {
-        if (!KernelChunks<T>.Pay(layout, actions))
+        if (!KernelChunks<T>.Pay(layout, among))
         {
             foreach (var action in actions)
             {

@@ -133,7 +133,7 @@ internal sealed unsafe class KernelPolicy<T>(Frame frame, Rows rows, KernelPlan 
         kernels.MoveTo(points.Frame.Start, points.Rows);
         fixed (double* weights = plan.Summed.Differences)
         {
-            kernels.AddSums(weights, options, scores, points.Lanes);
+            kernels.AddSums(weights, options, among: Rows.Options - Rows.Choices, scores, points.Lanes);
         }
 
         plan.Lookup.AddSums(points, plan.Differences, options, scores, terms);

@@ -23,7 +23,7 @@ internal sealed unsafe class KernelSums<T>(KernelLayout layout, int vectors) : I
     [MethodImpl(Jit.Hot)]
     public void Add(ReadOnlySpan<int> actions, KernelLanes<T> kernels, double* coefficients)
     {
-        if (!KernelChunks<T>.Pay(layout, actions))
+        if (!KernelChunks<T>.Pay(layout, actions.Length))
         {
             foreach (var action in actions)
             {

@@ -30,8 +30,8 @@ internal sealed unsafe class TabledSums<T>(GridTables tables) : IDisposable
         tables.Write(table.Start, points, time, byLane.Start);
     }
 
-    /// <summary>The sums, option after option.</summary>
-    public double[] Totals() => tables.Drain<T>(table.Start);
+    /// <summary>The sums, option after option. They then start again from zero.</summary>
+    public double[] Drain() => tables.Drain<T>(table.Start);
 
     public void Dispose()
     {

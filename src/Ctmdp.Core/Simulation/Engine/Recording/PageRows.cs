@@ -1,28 +1,25 @@
 namespace Ctmdp.Engine;
 
-/// <summary>What each row of a page of recorded decisions holds. A page has one decision in each lane.</summary>
+/// <summary>The numbers of a recorded decision. A page has a row for each, and one decision in each lane.</summary>
 internal readonly record struct PageRows(int Inputs, int Options, int Choices)
 {
-    /// <summary>The run, counted within its block.</summary>
-    public const int Run = 0;
-
     /// <summary>The reward earned before the decision.</summary>
-    public const int Earned = 1;
+    public const int Earned = 0;
 
     /// <summary>How many decisions this one stands for.</summary>
-    public const int Weight = 2;
+    public const int Weight = 1;
 
     /// <summary>A hash of the state and the time.</summary>
-    public const int Key = 3;
+    public const int Key = 2;
 
     /// <summary>Filled in afterwards: the run's score, as it counts for this decision.</summary>
-    public const int Score = 4;
+    public const int Score = 3;
 
     /// <summary>Filled in afterwards: how much better the run went than the baseline expected.</summary>
-    public const int Advantage = 5;
+    public const int Advantage = 4;
 
     /// <summary>The kernels' inputs start here, and the options' odds follow them.</summary>
-    public const int FirstInput = 6;
+    public const int FirstInput = 5;
 
     public int Count => Chosen(Choices);
 

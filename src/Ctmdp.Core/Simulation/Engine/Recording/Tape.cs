@@ -1,20 +1,6 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace Ctmdp.Engine;
-
-/// <summary>A marked state.</summary>
-/// <param name="Run">The run, counted within its block.</param>
-/// <param name="Position">The number of decisions recorded before it.</param>
-/// <param name="Key">A hash of the state and the time.</param>
-/// <param name="Earned">The reward earned before it.</param>
-internal readonly record struct Mark(int Run, int Position, double Key, double Earned);
-
-/// <summary>How a run ended.</summary>
-/// <param name="ClosestDistance">Its least distance from the goal within the window.</param>
-/// <param name="LastDistance">The distance of its last state.</param>
-/// <param name="Time">When that state was entered.</param>
-internal readonly record struct Ending(double ClosestDistance, double LastDistance, double Time);
 
 /// <summary>What a tape records.</summary>
 /// <param name="Plan">The scheduler, whose inputs and choices are recorded.</param>
@@ -33,23 +19,18 @@ internal sealed record TapeSettings(
 );
 
 /// <summary>
-/// Memory that tapes have finished with. Getting it afresh for each would cost a quarter of the learner's time.
-/// </summary>
-internal sealed class TapePool
-{
-    public ConcurrentBag<Frame> Pages { get; } = [];
-
-    public ConcurrentBag<List<Mark>> Marks { get; } = [];
-}
-
-/// <summary>
-/// Records the decisions of a block of runs for the gradient. A decision adds to the gradient in proportion to how
+/// Records the decisions of runs for the gradient. A decision adds to the gradient in proportion to how
 /// unlikely its options were, so a likely one is kept only now and then, and counts for more when it is.
 /// </summary>
 /// <remarks>
 /// It also marks a random share of all the states in which a decision is due, whatever was decided there.
 /// </remarks>
-internal sealed unsafe class Tape(Rows rows, TapeSettings settings, int runs, TapePool spare) : IDisposable
+/// <param name="rows">The rows of the engine's frame.</param>
+/// <param name="settings">What to record.</param>
+/// <param name="spare">Logs that have been read, and can be used again.</param>
+/// <param name="deliver">Takes the log of each run as it ends, with the run's place among those simulated.</param>
+internal sealed unsafe class Tape(Rows rows, TapeSettings settings, Stack<RunLog> spare, Action<int, RunLog> deliver)
+    : IDisposable
 {
     private const int Lanes = Frame.Lanes;
 
@@ -74,23 +55,13 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, int runs, Ta
     private readonly PageRows layout = new(settings.Plan.InputRows.Length, rows.Options, rows.Choices);
     private readonly Frame scratch = new(Scratch.FirstShare + rows.Choices);
     private readonly double[] salts = Salts(rows.Variables);
-    private double* page;
-
-    public List<Frame> Pages { get; } = [];
-
-    public int Count { get; private set; }
-
-    /// <summary>The marked states, in the order in which they were entered.</summary>
-    public List<Mark> Marks { get; } = spare.Marks.TryTake(out var used) ? used : [];
-
-    /// <summary>One for each run if distances are tracked, and otherwise none.</summary>
-    public Ending[] Endings { get; } = new Ending[settings.Distance is null ? 0 : runs];
+    private readonly RunLog[] logs = [.. Enumerable.Range(0, Lanes).Select(_ => EmptyLog(spare))];
 
     public int RowsNeeded => distance?.RowsNeeded ?? 0;
 
     /// <summary>Called once all choices are drawn, and before the state changes.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Note<T>(Frame frame, ulong live, int[] runOf)
+    public void Note<T>(Frame frame, ulong live)
         where T : unmanaged, ILanes<T>
     {
         distance?.Run(frame);
@@ -98,32 +69,40 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, int runs, Ta
         while (marked != 0)
         {
             var lane = Frame.Pop(ref marked);
-            Marks.Add(new Mark(runOf[lane], Count, scratch[Scratch.Key][lane], frame[Rows.Earned][lane]));
+            var log = logs[lane];
+            log.Marks.Add(new Mark(log.Count, scratch[Scratch.Key][lane], frame[Rows.Earned][lane]));
         }
 
         var kept = live & DrawKept<T>(frame);
         while (kept != 0)
         {
             var lane = Frame.Pop(ref kept);
-            Record(frame, lane, runOf[lane]);
+            Record(frame, lane, logs[lane].NextDecision(layout.Count));
         }
     }
 
-    [MethodImpl(Jit.Inline)]
-    public void End(Frame frame, int lane, int run)
+    public void End(Frame frame, int lane, int run, double value, long events)
     {
-        if (distance is not null)
-        {
-            Endings[run] = new Ending(frame[Rows.Closest][lane], frame[Rows.Distance][lane], frame[Rows.Time][lane]);
-        }
+        var log = logs[lane];
+        var ending = new Ending(frame[Rows.Closest][lane], frame[Rows.Distance][lane], frame[Rows.Time][lane]);
+        log.Value = value;
+        log.Events = events;
+        log.Ending = distance is null ? null : ending;
+        deliver(run, log);
+        logs[lane] = EmptyLog(spare);
     }
 
     public void Dispose()
     {
         scratch.Dispose();
-        Pages.ForEach(spare.Pages.Add);
-        Marks.Clear();
-        spare.Marks.Add(Marks);
+        Array.ForEach(logs, spare.Push);
+    }
+
+    private static RunLog EmptyLog(Stack<RunLog> spare)
+    {
+        var log = spare.TryPop(out var used) ? used : new RunLog();
+        log.Clear();
+        return log;
     }
 
     /// <summary>
@@ -145,54 +124,31 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, int runs, Ta
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Record(Frame frame, int lane, int run)
+    private void Record(Frame frame, int lane, Span<double> decision)
     {
-        if (Count % Lanes == 0)
-        {
-            TurnPage();
-        }
-
         var from = frame.Start + lane;
         var own = scratch.Start + lane;
-        var to = page + (Count % Lanes);
-        Count++;
-        to[PageRows.Run * Lanes] = run;
-        to[PageRows.Earned * Lanes] = from[Rows.Earned * Lanes];
-        to[PageRows.Weight * Lanes] = own[Scratch.Weight * Lanes];
-        to[PageRows.Key * Lanes] = own[Scratch.Key * Lanes];
-
-        var input = to + (PageRows.FirstInput * Lanes);
-        foreach (var row in inputRows)
+        decision[PageRows.Earned] = from[Rows.Earned * Lanes];
+        decision[PageRows.Weight] = own[Scratch.Weight * Lanes];
+        decision[PageRows.Key] = own[Scratch.Key * Lanes];
+        for (var input = 0; input < inputRows.Length; input++)
         {
-            *input = from[row * Lanes];
-            input += Lanes;
+            decision[PageRows.FirstInput + input] = from[inputRows[input] * Lanes];
         }
 
-        var odds = to + (layout.Odds(0) * Lanes);
+        var odds = decision[layout.Odds(0)..];
         var weights = from + (rows.Weight(0) * Lanes);
         for (var index = 0; index < choices.Length; index++)
         {
-            if (!Frame.IsSet(from[rows.Decides(index) * Lanes]))
-            {
-                continue;
-            }
-
             var choice = choices[index];
+            var isOpen = Frame.IsSet(from[rows.Decides(index) * Lanes]);
             var share = own[(Scratch.FirstShare + index) * Lanes];
-            to[layout.Chosen(index) * Lanes] = from[rows.Chosen(index) * Lanes];
+            decision[layout.Chosen(index)] = isOpen ? from[rows.Chosen(index) * Lanes] : 0;
             for (var option = choice.First; option < choice.First + choice.Count; option++)
             {
-                odds[option * Lanes] = share * weights[option * Lanes];
+                odds[option] = isOpen ? share * weights[option * Lanes] : 0;
             }
         }
-    }
-
-    private void TurnPage()
-    {
-        var next = spare.Pages.TryTake(out var used) && used.RowCount == layout.Count ? used : new Frame(layout.Count);
-        next.Rows(0, layout.Count).Clear();
-        Pages.Add(next);
-        page = next.Start;
     }
 
     /// <summary>The lanes to mark. It also finds the keys: the period plus each variable times its salt.</summary>

@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+
+namespace Ctmdp.Engine;
+
+/// <summary>A marked state.</summary>
+/// <param name="Position">The number of decisions that its run recorded before it.</param>
+/// <param name="Key">A hash of the state and the time.</param>
+/// <param name="Earned">The reward earned before it.</param>
+internal readonly record struct Mark(int Position, double Key, double Earned);
+
+/// <summary>How a run ended.</summary>
+/// <param name="ClosestDistance">Its least distance from the goal within the window.</param>
+/// <param name="LastDistance">The distance of its last state.</param>
+/// <param name="Time">When that state was entered.</param>
+internal readonly record struct Ending(double ClosestDistance, double LastDistance, double Time);
+
+/// <summary>What a <see cref="Tape"/> holds of one run. It does not depend on the runs in the other lanes.</summary>
+internal sealed class RunLog
+{
+    private double[] numbers = [];
+    private int length;
+
+    /// <summary>The number of recorded decisions.</summary>
+    public int Count { get; private set; }
+
+    /// <summary>The decisions, one after another, each laid out by <see cref="PageRows"/>.</summary>
+    public Span<double> Decisions => numbers.AsSpan(0, length);
+
+    /// <summary>The marked states, in the order in which they were entered.</summary>
+    public List<Mark> Marks { get; } = [];
+
+    public double Value { get; set; }
+
+    public long Events { get; set; }
+
+    /// <summary>Only where distances are tracked.</summary>
+    public Ending? Ending { get; set; }
+
+    /// <summary>Room for one more decision, which may hold anything.</summary>
+    [MethodImpl(Jit.Inline)]
+    public Span<double> NextDecision(int size)
+    {
+        if (length + size > numbers.Length)
+        {
+            Array.Resize(ref numbers, length + (length / 2) + size);
+        }
+
+        Count++;
+        length += size;
+        return numbers.AsSpan(length - size, size);
+    }
+
+    public void Clear()
+    {
+        Count = 0;
+        length = 0;
+        Marks.Clear();
+    }
+}
