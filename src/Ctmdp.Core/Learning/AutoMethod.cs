@@ -122,7 +122,7 @@ public sealed record AutoMethod : LearningMethod
         var baseline = memory.Baseline.Span.ToArray();
         if (state.Iteration > 0 && batch.HasSignal)
         {
-            NaturalStep.Take(sampler, basis, batch, weights, baseline);
+            NaturalStep.Take(sampler, state.Scheduler, batch, weights, baseline);
         }
 
         weights = Vectors.Scaled(1 - DecayFor(runs), weights);

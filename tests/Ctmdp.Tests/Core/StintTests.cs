@@ -164,7 +164,7 @@ public class StintTests
             .. batch.Gradient,
             .. batch.Sample,
             .. batch.Cells,
-            .. NaturalStep.Along(sampler, scheduler.Basis, batch.Sample, batch.Gradient),
+            .. NaturalStep.Along(sampler, scheduler, batch.Sample, batch.Gradient),
         ];
     }
 }

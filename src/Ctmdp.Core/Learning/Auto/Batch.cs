@@ -44,7 +44,7 @@ internal sealed class Batch
     public static Batch Simulate(Sampler sampler, KernelScheduler scheduler, Scoring scoring, long runs, Seed seed)
     {
         var problem = sampler.Problem;
-        var plan = new KernelPlan(scheduler, problem.System);
+        var plan = sampler.PlanOf(scheduler);
         var tracker = scoring.MeasuresPenalties
             ? sampler.Remember(() => Closeness.Tracker(problem, sampler.FrameRows, sampler.IsWide))
             : null;
@@ -66,6 +66,7 @@ internal sealed class Batch
 
         var total = new Batch();
         workshop.Close(sampler.Options, ReadSums);
+        total.Sample.Capacity = BatchCut.SampledDecisions * SampleRows.For(plan.Layout, problem.System.Options.Count).Count;
         Array.ForEach(summaries, total.Add);
         return total;
 

@@ -9,7 +9,7 @@ namespace Ctmdp.Auto;
 internal sealed record BatchCut(int Runs, int BlockSize, int LongestStint)
 {
     /// <summary>The decisions from which the curvature and the baseline are fitted.</summary>
-    private const int SampledDecisions = 1024;
+    public const int SampledDecisions = 1024;
 
     /// <summary>So many runs are enough to tell the table of the states that recur and that it lacks.</summary>
     private const int TeachingRuns = 1024;

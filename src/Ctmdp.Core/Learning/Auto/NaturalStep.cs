@@ -29,35 +29,35 @@ internal static class NaturalStep
     private const double LeastSlope = 1e-200;
 
     /// <summary>Changes the weights and the baseline in place.</summary>
-    public static void Take(Sampler sampler, Basis basis, Batch batch, double[] weights, double[] baseline)
+    public static void Take(Sampler sampler, KernelScheduler scheduler, Batch batch, double[] weights, double[] baseline)
     {
-        using var curvature = CurvatureOf(sampler, basis, batch.Sample);
-        Move(sampler.Problem, basis, curvature, batch.Gradient, weights);
+        using var curvature = CurvatureOf(sampler, scheduler, batch.Sample);
+        Move(sampler.Problem, scheduler.Basis, curvature, batch.Gradient, weights);
         Refit(curvature, baseline);
     }
 
     /// <summary>The step along any gradient, with its length measured on a sample of decisions.</summary>
-    public static double[] Along(Sampler sampler, Basis basis, List<double> sample, double[] gradient)
+    public static double[] Along(Sampler sampler, KernelScheduler scheduler, List<double> sample, double[] gradient)
     {
         var step = new double[gradient.Length];
         if (sample.Count > 0)
         {
-            using var curvature = CurvatureOf(sampler, basis, sample);
-            Move(sampler.Problem, basis, curvature, gradient, step);
+            using var curvature = CurvatureOf(sampler, scheduler, sample);
+            Move(sampler.Problem, scheduler.Basis, curvature, gradient, step);
         }
 
         return step;
     }
 
     /// <summary>Changes the baseline alone, in place.</summary>
-    public static void Refit(Sampler sampler, Basis basis, Batch batch, double[] baseline)
+    public static void Refit(Sampler sampler, KernelScheduler scheduler, Batch batch, double[] baseline)
     {
-        using var curvature = CurvatureOf(sampler, basis, batch.Sample);
+        using var curvature = CurvatureOf(sampler, scheduler, batch.Sample);
         Refit(curvature, baseline);
     }
 
-    private static SharedCurvature CurvatureOf(Sampler sampler, Basis basis, List<double> sample) =>
-        new(new KernelLayout(basis), SoftMax.Of(sampler.Problem), sample, sampler.IsWide, sampler.Options.Workers);
+    private static SharedCurvature CurvatureOf(Sampler sampler, KernelScheduler scheduler, List<double> sample) =>
+        new(sampler.PlanOf(scheduler).Layout, SoftMax.Of(sampler.Problem), sample, sampler.IsWide, sampler.Options.Workers);
 
     private static void Move(Problem problem, Basis basis, SharedCurvature curvature, double[] summed, double[] weights)
     {

@@ -36,6 +36,9 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
     private readonly List<int> possible = [];
     private readonly List<Lesson> lessons = [];
 
+    /// <summary>A run's score as it counts after none of its marks, after one, and so on.</summary>
+    private readonly List<double> scoresAfterMarks = [];
+
     public TapeReader(Problem problem, KernelPlan plan, Scoring scoring, BatchCut cut, Workbench bench)
     {
         this.problem = problem;
@@ -71,7 +74,7 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
             trust += ScoreDecisions(log, scores[run], cut.SendsLessons(block));
             events += log.Events;
             recorded += log.Count;
-            marks += log.Marks.Count;
+            marks += log.Marks.Length;
         }
 
         var pages = bench.Paginate(logs, rows.Count);
@@ -124,16 +127,16 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
     [MethodImpl(Jit.Hot)]
     private double ScoreDecisions(RunLog log, double score, bool sendsLessons)
     {
-        var marks = CollectionsMarshal.AsSpan(log.Marks);
-        var unscored = log.Count;
+        var marks = log.Marks;
+        CollectionsMarshal.SetCount(scoresAfterMarks, marks.Length + 1);
+        var scores = CollectionsMarshal.AsSpan(scoresAfterMarks);
+        var table = scoring.Table;
+        var perSpread = 1 / scoring.Spread;
         var totalTrust = 0.0;
         for (var index = marks.Length - 1; index >= 0; index--)
         {
             var mark = marks[index];
-            SetScores(log, new IndexRange(mark.Position, unscored), score);
-            unscored = mark.Position;
-
-            var known = scoring.Table.Find(mark.Key);
+            var known = table.Find(mark.Key);
             var toGo = rest.Scored(score, mark.Earned);
             if (sendsLessons)
             {
@@ -141,24 +144,27 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
             }
             else if (known.Trust > 0)
             {
-                bench.Sums.AddRecurrence(StateValues.CellOf(mark.Key), (toGo - known.Mean) / scoring.Spread);
+                bench.Sums.AddRecurrence(StateValues.CellOf(mark.Key), (toGo - known.Mean) * perSpread);
             }
 
+            scores[index + 1] = score;
             totalTrust += known.Trust;
             score += scoring.Reliance * known.Trust * (known.Mean - toGo);
         }
 
-        SetScores(log, new IndexRange(0, unscored), score);
+        scores[0] = score;
+        SetScores(log.Decisions, scores);
         return totalTrust;
     }
 
     [MethodImpl(Jit.Inline)]
-    private void SetScores(RunLog log, IndexRange decisions, double score)
+    private void SetScores(Span<double> decisions, ReadOnlySpan<double> afterMarks)
     {
-        var numbers = log.Decisions;
-        for (var decision = decisions.First; decision < decisions.End; decision++)
+        var size = rows.Count;
+        for (var at = 0; at < decisions.Length; at += size)
         {
-            numbers[(decision * rows.Count) + PageRows.Score] = score;
+            var marksSoFar = double.ConvertToIntegerNative<int>(decisions[at + PageRows.MarksSoFar]);
+            decisions[at + PageRows.Score] = afterMarks[marksSoFar];
         }
     }
 

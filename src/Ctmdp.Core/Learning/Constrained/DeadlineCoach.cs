@@ -43,7 +43,7 @@ internal sealed class DeadlineCoach : Coach
 
     public override Round Observe(LearningMethod method, Seed seed, List<LearningState> states, long runsLeft)
     {
-        var basis = states[0].Scheduler.Basis;
+        var scheduler = states[0].Scheduler;
         var runs = AutoMethod.BatchSize(states[0], runsLeft / Aims.Count);
         var batchSeed = seed.For(SeedUse.Learning, states[0].Iteration);
         var batches = new List<Batch>();
@@ -56,12 +56,12 @@ internal sealed class DeadlineCoach : Coach
             findings.Add(FindingOf(sampler, state, batches[^1], scoring.Spread));
         }
 
-        var rows = SampleRows.For(new KernelLayout(basis), System.Options.Count);
+        var rows = SampleRows.For(samplers[0].PlanOf(scheduler).Layout, System.Options.Count);
         var decisions = Thinned(batches.SelectMany(batch => batch.Sample.Chunk(rows.Count)));
         List<double> sample = [.. decisions.SelectMany(numbers => numbers)];
         return new(findings, StepFor, AutoMethod.DecayFor(runs), Total(batches.Select(batch => batch.Values)));
 
-        double[] StepFor(double[] gradient) => NaturalStep.Along(samplers[0], basis, sample, gradient);
+        double[] StepFor(double[] gradient) => NaturalStep.Along(samplers[0], scheduler, sample, gradient);
     }
 
     public override bool IsDone(
@@ -100,7 +100,7 @@ internal sealed class DeadlineCoach : Coach
         var hasGradient = state.Iteration > 0 && batch.HasSignal;
         if (hasGradient)
         {
-            NaturalStep.Refit(sampler, state.Scheduler.Basis, batch, baseline);
+            NaturalStep.Refit(sampler, state.Scheduler, batch, baseline);
         }
 
         var next = state.Spending(batch.Values).Measured(batch.Values, sampler.Problem.Sign) with

@@ -13,6 +13,7 @@ internal sealed class Sampler
 
     private readonly Method method;
     private readonly ConcurrentDictionary<Type, object> remembered = [];
+    private KernelPlan? lastPlan;
 
     /// <summary>The width of vector and the method are chosen here, unless a test gives them.</summary>
     public Sampler(Problem problem, RunOptions options, bool? wide = null, bool? isSparse = null)
@@ -73,6 +74,15 @@ internal sealed class Sampler
     /// <summary>Like <see cref="Under"/>, with the decisions going to a tape.</summary>
     public Func<Block, Tape?, BlockOutcome> Recording(Scheduler scheduler, long runs) =>
         IsWide ? Recording<Wide>(scheduler, runs) : Recording<Portable>(scheduler, runs);
+
+    /// <summary>A learner's schedulers share one basis, so each plan is made from the last.</summary>
+    public KernelPlan PlanOf(KernelScheduler scheduler)
+    {
+        var last = lastPlan;
+        var plan = last is not null && ReferenceEquals(last.Scheduler, scheduler) ? last : new(scheduler, Problem.System, last);
+        lastPlan = plan;
+        return plan;
+    }
 
     /// <summary>
     /// Keeps one thing of each type that a learner needs, and that is too slow to make in every step.
@@ -155,7 +165,7 @@ internal sealed class Sampler
         where T : unmanaged, ILanes<T>
     {
         var plan = new RoundPlan(Problem, method.Timetable, method.Lanes.Value.DrawsMoments, scheduler);
-        var newPolicy = LanePolicy<T>.Factory(scheduler, Problem.System, runs);
+        var newPolicy = LanePolicy<T>.Factory(scheduler, Problem.System, runs, PlanOf);
         return tape =>
         {
             var frame = new Frame(Math.Max(FrameRows, tape?.RowsNeeded ?? 0));

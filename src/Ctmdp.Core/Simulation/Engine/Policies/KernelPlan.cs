@@ -5,21 +5,26 @@ internal sealed class KernelPlan
 {
     private readonly Lazy<GridTables?> tables;
 
-    public KernelPlan(KernelScheduler scheduler, ControlledSystem system)
+    /// <summary>An earlier plan for the system lends what follows from the basis, if it has the same.</summary>
+    public KernelPlan(KernelScheduler scheduler, ControlledSystem system, KernelPlan? earlier = null)
     {
+        var basis = scheduler.Basis;
+        var alike = ReferenceEquals(earlier?.Scheduler.Basis, basis) ? earlier : null;
         var rows = Rows.For(system);
-        Layout = new KernelLayout(scheduler.Basis);
+        Scheduler = scheduler;
+        Layout = alike?.Layout ?? new KernelLayout(basis);
         var observed = Layout.Inputs.Select(system.ObservationNames.IndexOf).ToList();
         InputRows = [.. observed.Select(rows.Observed), Rows.Time];
         HasWholeInputs = observed.TrueForAll(index => Bounds.Of(system.Observations[index].Value).IsWhole);
         HasControls = system.Controls.Count > 0;
         Choices = [.. system.Choices];
         Differences = DifferencesOf(scheduler.Flatten(system.Options), Choices, Layout.Size);
-        Lookup = new GridLookup(scheduler.Basis, Layout.Inputs);
-        var hasLookups = scheduler.Basis.Grids.Any(GridLookup.Suits);
-        Summed = hasLookups ? WithoutLookups(scheduler.Basis) : new Part(Layout, Differences);
-        tables = new(() => GridTables.For(scheduler.Basis, this));
+        Lookup = alike?.Lookup ?? new GridLookup(basis, Layout.Inputs);
+        Summed = basis.Grids.Any(GridLookup.Suits) ? WithoutLookups(basis) : new Part(Layout, Differences);
+        tables = alike?.tables ?? new(() => GridTables.For(basis, this));
     }
+
+    public KernelScheduler Scheduler { get; }
 
     public KernelLayout Layout { get; }
 

@@ -25,7 +25,7 @@ internal unsafe class LanePolicy<T>(Frame frame, Rows rows, int preferred) : IDi
     /// <summary>
     /// Prepares a scheduler once, for use in any number of frames. The number of runs says how much preparing pays.
     /// </summary>
-    public static Func<Frame, LanePolicy<T>> Factory(Scheduler scheduler, ControlledSystem system, long runs)
+    public static Func<Frame, LanePolicy<T>> Factory(Scheduler scheduler, ControlledSystem system, long runs, Func<KernelScheduler, KernelPlan> planOf)
     {
         var rows = Rows.For(system);
         var policies = scheduler.BindChoices(system);
@@ -34,7 +34,7 @@ internal unsafe class LanePolicy<T>(Frame frame, Rows rows, int preferred) : IDi
             case ConstantScheduler constant:
                 return frame => new LanePolicy<T>(frame, rows, constant.IndexIn(system));
             case KernelScheduler kernels:
-                var plan = new KernelPlan(kernels, system);
+                var plan = planOf(kernels);
                 var table = system is Model ? TableOf(kernels, plan, runs) : null;
                 return frame => new KernelPolicy<T>(frame, rows, plan, table);
             case Rule when !Wish.CallsFunctions(scheduler):

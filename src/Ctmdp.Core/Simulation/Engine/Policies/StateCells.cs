@@ -21,17 +21,38 @@ internal sealed unsafe class StateCells(StateCells.Dimension[] dimensions)
     {
         // A whole number added to 2^52 stands in the low bits.
         var whole = T.Of(LaneMath<T>.TwoTo52);
+        var sums = (double*)places;
         for (nint i = 0; i < Frame.Lanes; i += T.Count)
         {
-            T state = default;
-            foreach (var (input, least, count) in dimensions)
-            {
-                var value = T.Load(points.Frame[points.Rows[input]] + i) - T.Of(least);
-                var place = T.Min(T.Less(default, value) & value, T.Of(count - 1));
-                state = T.MultiplyAdd(state, T.Of(count), place);
-            }
+            whole.Store(sums + i);
+        }
 
-            (T.MultiplyAdd(state, T.Of(stride), whole) ^ whole).Store((double*)places + i);
+        double step = stride;
+        for (var index = dimensions.Length - 1; index >= 0; index--)
+        {
+            var dimension = dimensions[index];
+            AddPlaces<T>(points.Frame[points.Rows[dimension.Input]], dimension, step, sums);
+            step *= dimension.Count;
+        }
+
+        for (nint i = 0; i < Frame.Lanes; i += T.Count)
+        {
+            (T.Load(sums + i) ^ whole).Store(sums + i);
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void AddPlaces<T>(double* values, Dimension dimension, double step, double* sums)
+        where T : unmanaged, ILanes<T>
+    {
+        var least = T.Of(dimension.Least);
+        var last = T.Of(dimension.Count - 1);
+        var steps = T.Of(step);
+        for (nint i = 0; i < Frame.Lanes; i += T.Count)
+        {
+            var value = T.Load(values + i) - least;
+            var place = T.Min(T.Less(default, value) & value, last);
+            T.MultiplyAdd(place, steps, T.Load(sums + i)).Store(sums + i);
         }
     }
 

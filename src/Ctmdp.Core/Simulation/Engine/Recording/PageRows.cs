@@ -12,14 +12,17 @@ internal readonly record struct PageRows(int Inputs, int Options, int Choices)
     /// <summary>A hash of the state and the time.</summary>
     public const int Key = 2;
 
+    /// <summary>How many states of its run had been marked, its own included.</summary>
+    public const int MarksSoFar = 3;
+
     /// <summary>Filled in afterwards: the run's score, as it counts for this decision.</summary>
-    public const int Score = 3;
+    public const int Score = 4;
 
     /// <summary>Filled in afterwards: how much better the run went than the baseline expected.</summary>
-    public const int Advantage = 4;
+    public const int Advantage = 5;
 
     /// <summary>The kernels' inputs start here, and the options' odds follow them.</summary>
-    public const int FirstInput = 5;
+    public const int FirstInput = 6;
 
     public int Count => Chosen(Choices);
 

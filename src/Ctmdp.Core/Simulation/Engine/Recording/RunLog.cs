@@ -3,10 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Ctmdp.Engine;
 
 /// <summary>A marked state.</summary>
-/// <param name="Position">The number of decisions that its run recorded before it.</param>
 /// <param name="Key">A hash of the state and the time.</param>
 /// <param name="Earned">The reward earned before it.</param>
-internal readonly record struct Mark(int Position, double Key, double Earned);
+internal readonly record struct Mark(double Key, double Earned);
 
 /// <summary>How a run ended.</summary>
 /// <param name="ClosestDistance">Its least distance from the goal within the window.</param>
@@ -19,6 +18,8 @@ internal sealed class RunLog
 {
     private double[] numbers = [];
     private int length;
+    private Mark[] marks = [];
+    private int markCount;
 
     /// <summary>The number of recorded decisions.</summary>
     public int Count { get; private set; }
@@ -27,7 +28,7 @@ internal sealed class RunLog
     public Span<double> Decisions => numbers.AsSpan(0, length);
 
     /// <summary>The marked states, in the order in which they were entered.</summary>
-    public List<Mark> Marks { get; } = [];
+    public Span<Mark> Marks => marks.AsSpan(0, markCount);
 
     public double Value { get; set; }
 
@@ -35,6 +36,17 @@ internal sealed class RunLog
 
     /// <summary>Only where distances are tracked.</summary>
     public Ending? Ending { get; set; }
+
+    [MethodImpl(Jit.Inline)]
+    public void Add(Mark mark)
+    {
+        if (markCount == marks.Length)
+        {
+            Array.Resize(ref marks, (2 * markCount) + 1);
+        }
+
+        marks[markCount++] = mark;
+    }
 
     /// <summary>Room for one more decision, which may hold anything.</summary>
     [MethodImpl(Jit.Inline)]
@@ -54,6 +66,6 @@ internal sealed class RunLog
     {
         Count = 0;
         length = 0;
-        Marks.Clear();
+        markCount = 0;
     }
 }

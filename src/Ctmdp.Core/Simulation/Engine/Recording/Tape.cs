@@ -66,19 +66,15 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, Stack<RunLog
     {
         distance?.Run(frame);
         var marked = markRate > 0 ? live & DrawMarks<T>(frame) : 0;
+        var keys = scratch[Scratch.Key];
+        var earnings = frame[Rows.Earned];
         while (marked != 0)
         {
             var lane = Frame.Pop(ref marked);
-            var log = logs[lane];
-            log.Marks.Add(new Mark(log.Count, scratch[Scratch.Key][lane], frame[Rows.Earned][lane]));
+            logs[lane].Add(new Mark(keys[lane], earnings[lane]));
         }
 
-        var kept = live & DrawKept<T>(frame);
-        while (kept != 0)
-        {
-            var lane = Frame.Pop(ref kept);
-            Record(frame, lane, logs[lane].NextDecision(layout.Count));
-        }
+        Record(frame, live & DrawKept<T>(frame));
     }
 
     public void End(Frame frame, int lane, int run, double value, long events)
@@ -123,30 +119,48 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, Stack<RunLog
         return [.. Enumerable.Range(0, count).Select(_ => 1 + stream.Next())];
     }
 
-    [MethodImpl(Jit.Inline)]
-    private void Record(Frame frame, int lane, Span<double> decision)
+    [MethodImpl(Jit.Hot)]
+    private void Record(Frame frame, ulong lanes)
     {
-        var from = frame.Start + lane;
-        var own = scratch.Start + lane;
-        decision[PageRows.Earned] = from[Rows.Earned * Lanes];
-        decision[PageRows.Weight] = own[Scratch.Weight * Lanes];
-        decision[PageRows.Key] = own[Scratch.Key * Lanes];
-        for (var input = 0; input < inputRows.Length; input++)
+        var size = layout.Count;
+        while (lanes != 0)
         {
-            decision[PageRows.FirstInput + input] = from[inputRows[input] * Lanes];
-        }
+            var lane = Frame.Pop(ref lanes);
+            var log = logs[lane];
+            var from = frame.Start + lane;
+            var own = scratch.Start + lane;
+            fixed (double* decision = log.NextDecision(size))
+            {
+                decision[PageRows.Earned] = from[Rows.Earned * Lanes];
+                decision[PageRows.Weight] = own[Scratch.Weight * Lanes];
+                decision[PageRows.Key] = own[Scratch.Key * Lanes];
+                decision[PageRows.MarksSoFar] = log.Marks.Length;
+                var input = decision + PageRows.FirstInput;
+                foreach (var row in inputRows)
+                {
+                    *input++ = from[row * Lanes];
+                }
 
-        var odds = decision[layout.Odds(0)..];
-        var weights = from + (rows.Weight(0) * Lanes);
+                RecordChoices(from, own, decision);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void RecordChoices(double* from, double* own, double* decision)
+    {
+        var odds = decision + layout.Odds(0);
+        var chosen = decision + layout.Chosen(0);
+        var weight = from + (rows.Weight(0) * Lanes);
         for (var index = 0; index < choices.Length; index++)
         {
-            var choice = choices[index];
+            var end = odds + choices[index].Count;
             var isOpen = Frame.IsSet(from[rows.Decides(index) * Lanes]);
             var share = own[(Scratch.FirstShare + index) * Lanes];
-            decision[layout.Chosen(index)] = isOpen ? from[rows.Chosen(index) * Lanes] : 0;
-            for (var option = choice.First; option < choice.First + choice.Count; option++)
+            chosen[index] = isOpen ? from[rows.Chosen(index) * Lanes] : 0;
+            for (; odds < end; odds++, weight += Lanes)
             {
-                odds[option] = isOpen ? share * weights[option * Lanes] : 0;
+                *odds = isOpen ? share * *weight : 0;
             }
         }
     }
