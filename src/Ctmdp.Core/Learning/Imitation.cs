@@ -33,17 +33,12 @@ internal static class Imitation
         var layout = new KernelLayout(basis);
         var softMax = new SoftMax(system);
         var weights = new double[basis.Size * softMax.Options];
+        var means = new SharedCurvature.Means(Jit.HasWideVectors, new Crew(threads: 1));
         using var likelihood = new Likelihood<T>(system, layout, softMax);
         for (var step = 0; step < Steps; step++)
         {
             var (gradient, sample) = likelihood.At(weights, examples);
-            using var curvature = new SharedCurvature(
-                layout,
-                softMax,
-                sample,
-                Jit.HasWideVectors,
-                new Crew(threads: 1)
-            );
+            using var curvature = new SharedCurvature(layout, softMax, sample, means);
             if (curvature.Mass <= LeastMass)
             {
                 break;

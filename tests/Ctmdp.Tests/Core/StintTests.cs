@@ -52,14 +52,17 @@ public class StintTests
     }
 
     [Theory]
-    [InlineData(2)]
-    [InlineData(50)]
-    public void SoDoRanksWithUnlikeThreadsOrNothingToDo(int ranks)
+    [InlineData("sis", 2)]
+    [InlineData("sis", 50)]
+    [InlineData("regions", 3)]
+    [InlineData("regions", 11)]
+    public void SoDoRanksWithUnlikeThreadsOrNothingToDo(string model, int ranks)
     {
-        var scheduler = RandomScheduler(Known.Sis);
-        var alone = Listing(Known.Sis, scheduler, new() { Threads = 1 });
+        var problem = Examples.Problem(model);
+        var scheduler = RandomScheduler(problem);
+        var alone = Listing(problem, scheduler, new() { Threads = 1 });
         var outcomes = ClusterTests.OnRanks(ranks, cluster =>
-            Listing(Known.Sis, scheduler, new() { Cluster = cluster, Threads = 1 + (cluster.Rank % 2) })
+            Listing(problem, scheduler, new() { Cluster = cluster, Threads = 1 + (cluster.Rank % 2) })
         );
         Assert.All(outcomes, outcome => Assert.Equal(alone, Assert.IsType<double[]>(outcome)));
     }

@@ -66,7 +66,8 @@ internal sealed class Batch
 
         var total = new Batch();
         workshop.Close(sampler.Options, ReadSums);
-        total.Sample.Capacity = BatchCut.SampledDecisions * SampleRows.For(plan.Layout, problem.System.Options.Count).Count;
+        total.Sample.Capacity =
+            BatchCut.SampledDecisions * SampleRows.For(plan.Layout, problem.System.Options.Count).Count;
         Array.ForEach(summaries, total.Add);
         return total;
 

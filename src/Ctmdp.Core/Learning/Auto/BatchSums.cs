@@ -51,5 +51,6 @@ internal sealed class BatchSums(int weights)
         (numbers[weights + (2 * cell)], numbers[weights + (2 * cell) + 1] * ScoreUnit);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Whole(double units, double most) => double.ConvertToIntegerNative<long>(Math.Round(units > -most ? double.MinNative(units, most) : -most));
+    private static long Whole(double units, double most) =>
+        double.ConvertToIntegerNative<long>(Math.Round(units > -most ? double.MinNative(units, most) : -most));
 }

@@ -29,7 +29,13 @@ internal static class NaturalStep
     private const double LeastSlope = 1e-200;
 
     /// <summary>Changes the weights and the baseline in place.</summary>
-    public static void Take(Sampler sampler, KernelScheduler scheduler, Batch batch, double[] weights, double[] baseline)
+    public static void Take(
+        Sampler sampler,
+        KernelScheduler scheduler,
+        Batch batch,
+        double[] weights,
+        double[] baseline
+    )
     {
         using var curvature = CurvatureOf(sampler, scheduler, batch.Sample);
         Move(sampler.Problem, scheduler.Basis, curvature, batch.Gradient, weights);
@@ -56,8 +62,11 @@ internal static class NaturalStep
         Refit(curvature, baseline);
     }
 
-    private static SharedCurvature CurvatureOf(Sampler sampler, KernelScheduler scheduler, List<double> sample) =>
-        new(sampler.PlanOf(scheduler).Layout, SoftMax.Of(sampler.Problem), sample, sampler.IsWide, sampler.Options.Workers);
+    private static SharedCurvature CurvatureOf(Sampler sampler, KernelScheduler scheduler, List<double> sample)
+    {
+        var means = sampler.Remember(() => SharedCurvature.Means.Of(sampler));
+        return new(sampler.PlanOf(scheduler).Layout, SoftMax.Of(sampler.Problem), sample, means);
+    }
 
     private static void Move(Problem problem, Basis basis, SharedCurvature curvature, double[] summed, double[] weights)
     {

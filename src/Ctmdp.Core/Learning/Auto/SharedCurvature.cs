@@ -5,7 +5,7 @@ namespace Ctmdp.Auto;
 
 /// <summary>
 /// The least-squares problems of one step, over its whole sample of decisions. The sample alone says how it is cut into
-/// groups, and their products are added in order, so threads can share them.
+/// groups, and their products are added in order, so threads and ranks can share them.
 /// </summary>
 internal sealed class SharedCurvature : IDisposable
 {
@@ -15,16 +15,24 @@ internal sealed class SharedCurvature : IDisposable
     /// <summary>A group has at least so many products of a weight and a page, or about 20 microseconds.</summary>
     private const double LeastWorkPerGroup = 2000;
 
+    /// <summary>Each product is an exchange among the ranks, which only so much work repays.</summary>
+    private const double LeastWorkForRanks = 30_000;
+
     private readonly KernelLayout layout;
     private readonly SoftMax softMax;
     private readonly Crew crew;
+
+    /// <summary>The ranks among which the groups are shared, if they are.</summary>
+    private readonly Cluster? ranks;
+
+    /// <summary>The groups of this rank.</summary>
     private readonly ICurvature[] groups;
 
-    public SharedCurvature(KernelLayout layout, SoftMax softMax, List<double> sample, bool isWide, Crew crew)
+    public SharedCurvature(KernelLayout layout, SoftMax softMax, List<double> sample, Means means)
     {
         this.layout = layout;
         this.softMax = softMax;
-        this.crew = crew;
+        crew = means.Crew;
         var rows = SampleRows.For(layout, softMax.Options);
         for (var at = SampleRows.Mass; at < sample.Count; at += rows.Count)
         {
@@ -34,14 +42,17 @@ internal sealed class SharedCurvature : IDisposable
         var pageLength = Frame.Lanes * rows.Count;
         var pages = new IndexRange(0, (sample.Count + pageLength - 1) / pageLength);
         var work = (double)pages.Count * layout.Size * softMax.FreeCount;
-        groups = new ICurvature[(int)Math.Clamp(work / LeastWorkPerGroup, 1, Math.Clamp(pages.Count, 1, MostGroups))];
-        crew.Run(groups.Length, group => groups[group] = GroupOf(pages.Part(group, groups.Length)));
+        var count = (int)Math.Clamp(work / LeastWorkPerGroup, 1, Math.Clamp(pages.Count, 1, MostGroups));
+        ranks = work >= LeastWorkForRanks ? means.Ranks : null;
+        var own = new IndexRange(0, count).Part(ranks?.Rank ?? 0, ranks?.Size ?? 1);
+        groups = new ICurvature[own.Count];
+        crew.Run(own.Count, group => groups[group] = GroupOf(pages.Part(own.First + group, count)));
 
-        ICurvature GroupOf(IndexRange own)
+        ICurvature GroupOf(IndexRange some)
         {
-            var end = Math.Min(sample.Count, own.End * pageLength);
-            var decisions = CollectionsMarshal.AsSpan(sample)[(own.First * pageLength)..end];
-            return isWide
+            var end = Math.Min(sample.Count, some.End * pageLength);
+            var decisions = CollectionsMarshal.AsSpan(sample)[(some.First * pageLength)..end];
+            return means.IsWide
                 ? new Curvature<Wide>(layout, softMax, decisions, Mass)
                 : new Curvature<Portable>(layout, softMax, decisions, Mass);
         }
@@ -67,13 +78,37 @@ internal sealed class SharedCurvature : IDisposable
 
     private double[] Total(Func<ICurvature, double[]> product)
     {
-        var products = new double[groups.Length][];
-        crew.Run(groups.Length, group => products[group] = product(groups[group]));
+        var products = ranks is null ? OwnProducts() : ranks.Pool(mark: [Mass], OwnProducts);
         foreach (var other in products.AsSpan(1))
         {
             Vectors.AddScaled(products[0], 1, other);
         }
 
         return products[0];
+
+        double[][] OwnProducts()
+        {
+            var own = new double[groups.Length][];
+            crew.Run(groups.Length, group => own[group] = product(groups[group]));
+            return own;
+        }
+    }
+
+    /// <summary>The vectors, threads and ranks that do the work. None of them changes a result.</summary>
+    public sealed record Means(bool IsWide, Crew Crew, Cluster? Ranks = null)
+    {
+        /// <summary>A rank with more threads is quicker by itself than over a network.</summary>
+        private const int MostThreadsForRanks = 2;
+
+        /// <summary>The ranks must all ask at once, since they compare their threads.</summary>
+        public static Means Of(Sampler sampler)
+        {
+            var options = sampler.Options;
+            var threadsOfRanks = options.Cluster?.Exchange([
+                [options.ThreadCount],
+            ]) ?? [];
+            var usesRanks = threadsOfRanks.All(threads => threads[0] <= MostThreadsForRanks);
+            return new(sampler.IsWide, options.Workers, usesRanks ? options.Cluster : null);
+        }
     }
 }

@@ -79,7 +79,10 @@ internal sealed class Sampler
     public KernelPlan PlanOf(KernelScheduler scheduler)
     {
         var last = lastPlan;
-        var plan = last is not null && ReferenceEquals(last.Scheduler, scheduler) ? last : new(scheduler, Problem.System, last);
+        var plan =
+            last is not null && ReferenceEquals(last.Scheduler, scheduler)
+                ? last
+                : new(scheduler, Problem.System, last);
         lastPlan = plan;
         return plan;
     }

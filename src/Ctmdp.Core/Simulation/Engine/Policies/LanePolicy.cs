@@ -25,7 +25,12 @@ internal unsafe class LanePolicy<T>(Frame frame, Rows rows, int preferred) : IDi
     /// <summary>
     /// Prepares a scheduler once, for use in any number of frames. The number of runs says how much preparing pays.
     /// </summary>
-    public static Func<Frame, LanePolicy<T>> Factory(Scheduler scheduler, ControlledSystem system, long runs, Func<KernelScheduler, KernelPlan> planOf)
+    public static Func<Frame, LanePolicy<T>> Factory(
+        Scheduler scheduler,
+        ControlledSystem system,
+        long runs,
+        Func<KernelScheduler, KernelPlan> planOf
+    )
     {
         var rows = Rows.For(system);
         var policies = scheduler.BindChoices(system);
