@@ -41,7 +41,7 @@ internal class Crew(int threads, bool lingers = true)
         current = job;
         for (var helper = 1; helper < workers; helper++)
         {
-            if (Interlocked.Exchange(ref present[helper], 1) == 0)
+            if (TryEnlist(helper))
             {
                 ThreadPool.UnsafeQueueUserWorkItem(Help, helper, preferLocal: false);
             }
@@ -52,13 +52,27 @@ internal class Crew(int threads, bool lingers = true)
         current = null;
     }
 
+    private bool TryEnlist(int helper) => Interlocked.Exchange(ref present[helper], 1) == 0;
+
     private void Help(int helper)
     {
         Job? joined = null;
+        do
+        {
+            joined = Serve(helper, joined);
+            Interlocked.Exchange(ref present[helper], 0);
+
+            // A job that came just now may have counted on this helper.
+        } while (NewJob(joined) is not null && TryEnlist(helper));
+    }
+
+    /// <summary>Joins jobs until none has come for a while, and returns the last.</summary>
+    private Job? Serve(int helper, Job? joined)
+    {
         var spins = lingers ? SpinsBeforeLeaving : 1;
         for (var idle = 0; idle < spins; idle++)
         {
-            if (current is { } job && job != joined)
+            if (NewJob(joined) is { } job)
             {
                 job.Join(helper);
                 joined = job;
@@ -68,13 +82,10 @@ internal class Crew(int threads, bool lingers = true)
             Thread.SpinWait(1);
         }
 
-        // A job that came just now has counted on this helper, and may be a long one.
-        Interlocked.Exchange(ref present[helper], 0);
-        if (current is { } late && late != joined)
-        {
-            late.Join(helper);
-        }
+        return joined;
     }
+
+    private Job? NewJob(Job? joined) => current is { } job && job != joined ? job : null;
 
     private sealed class Job(int parts, Action<int> body)
     {

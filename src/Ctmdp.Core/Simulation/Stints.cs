@@ -29,27 +29,36 @@ internal sealed class Stints(Block batch, int blockSize, int longestStint, RunOp
 
     private double[][] MapOnThreads(IndexRange own, Func<Block, double[][]> summarise)
     {
-        var stints = Cut(own);
+        var byStint = Blocks.Map(Cut(own), options, stint => Summarise(stint, summarise));
+        return [.. byStint.SelectMany(summaries => summaries)];
+    }
+
+    private double[][] Summarise(IndexRange stint, Func<Block, double[][]> summarise)
+    {
         try
         {
-            return [.. Blocks.Map(stints, options, summarise).SelectMany(summaries => summaries)];
+            return summarise(RunsOf(stint));
         }
-        catch (ModelException) when (stints[0] != batch)
+        catch (ModelException) when (stint.Count > 1)
         {
-            // Which faulty run is met first depends on the cut, so the error comes from the batch in one piece.
-            summarise(batch);
+            // Which faulty run is met first depends on the cut, so the error is that of the first faulty block alone.
+            foreach (var block in stint.Indices())
+            {
+                summarise(RunsOf(new IndexRange(block, block + 1)));
+            }
+
             throw;
         }
     }
 
     /// <summary>Stints of about one length, and as many for each thread.</summary>
-    private Block[] Cut(IndexRange own)
+    private IndexRange[] Cut(IndexRange own)
     {
         var threads = options.ThreadCount;
         var mostBlocks = Math.Max(1, longestStint / blockSize);
         var rounds = threads == 1 ? 1 : DivideUp(own.Count, threads * mostBlocks);
         var count = Math.Min(own.Count, threads * rounds);
-        return [.. Enumerable.Range(0, count).Select(stint => RunsOf(own.Part(stint, count)))];
+        return [.. Enumerable.Range(0, count).Select(stint => own.Part(stint, count))];
     }
 
     private Block RunsOf(IndexRange some)

@@ -8,7 +8,7 @@ internal sealed class Batch
     /// <summary>The largest batch, which bounds the work that a kill can lose.</summary>
     public const long MostRuns = 200_000;
 
-    private Batch() { }
+    private Batch(SampleRows rows) => Sample = new(BatchCut.SampledDecisions * rows.Count);
 
     /// <summary>The runs' values under the real objective.</summary>
     public Tally Values { get; private set; }
@@ -26,7 +26,7 @@ internal sealed class Batch
     public double[] Gradient { get; private set; } = [];
 
     /// <summary>Some decisions, one after another, each laid out by <see cref="SampleRows"/>.</summary>
-    public List<double> Sample { get; } = [];
+    public List<double> Sample { get; }
 
     /// <summary>The cells of the next table, taught with this batch's lessons.</summary>
     public double[] Cells { get; private set; } = [];
@@ -45,39 +45,27 @@ internal sealed class Batch
     {
         var problem = sampler.Problem;
         var plan = sampler.PlanOf(scheduler);
-        var tracker = scoring.MeasuresPenalties
-            ? sampler.Remember(() => Closeness.Tracker(problem, sampler.FrameRows, sampler.IsWide))
-            : null;
-        var periodsPerTime = StateValues.PeriodsPerTime(new Timeline(problem));
-        var settings = new TapeSettings(
-            plan,
-            scoring.KeepRate,
-            scoring.FullyKeptOdds,
-            scoring.MarkRate,
-            periodsPerTime,
-            tracker
-        );
+        var settings = SettingsFor(sampler, plan, scoring);
         var cut = BatchCut.For(problem.System, plan, (int)runs, scoring.EventsPerRun);
         var simulate = sampler.Recording(scheduler, runs);
         var store = sampler.Remember(() => new Workshop.Store());
         var workshop = new Workshop(store, plan.Differences.Length, cut.HasLaterBlocks && scoring.MarkRate > 0);
         var stints = new Stints(new Block(seed, 0, cut.Runs), cut.BlockSize, cut.LongestStint, sampler.Options);
-        var summaries = stints.Map(stint => workshop.Lend(bench => Summarise(stint, bench)));
+        var summaries = stints.Map(stint => workshop.Benches.Lend(bench => Summarise(stint, bench)));
 
-        var total = new Batch();
+        var total = new Batch(SampleRows.For(plan.Layout, problem.System.Options.Count));
         workshop.Close(sampler.Options, ReadSums);
-        total.Sample.Capacity =
-            BatchCut.SampledDecisions * SampleRows.For(plan.Layout, problem.System.Options.Count).Count;
         Array.ForEach(summaries, total.Add);
         return total;
 
         double[][] Summarise(Block stint, Workbench bench)
         {
             using ITapeReader reader = sampler.IsWide
-                ? new TapeReader<Wide>(problem, plan, scoring, cut, bench)
-                : new TapeReader<Portable>(problem, plan, scoring, cut, bench);
-            var collator = new Collator(stint, cut.BlockSize, reader, bench.SpareLogs);
-            using var tape = new Tape(Rows.For(problem.System), settings, bench.SpareLogs, collator.Take);
+                ? new TapeReader<Wide>(problem, plan, scoring, bench.Sums)
+                : new TapeReader<Portable>(problem, plan, scoring, bench.Sums);
+            var scorer = new RunScorer(problem, scoring, PageRows.For(plan), bench.Sums);
+            var collator = new Collator(stint, cut, scorer, reader, bench);
+            using var tape = new Tape(Rows.For(problem.System), settings, bench.Logs, collator.Take);
             simulate(stint, tape);
             return collator.Summaries;
         }
@@ -87,6 +75,16 @@ internal sealed class Batch
             total.Gradient = sums.Gradient();
             total.Cells = scoring.Table.Next(sums, scoring.Spread, sampler.Options.Workers);
         }
+    }
+
+    private static TapeSettings SettingsFor(Sampler sampler, KernelPlan plan, Scoring scoring)
+    {
+        var problem = sampler.Problem;
+        var tracker = scoring.MeasuresPenalties
+            ? sampler.Remember(() => Closeness.Tracker(problem, sampler.FrameRows, sampler.IsWide))
+            : null;
+        var periodsPerTime = StateValues.PeriodsPerTime(new Timeline(problem));
+        return new(plan, scoring.KeepRate, scoring.FullyKeptOdds, scoring.MarkRate, periodsPerTime, tracker);
     }
 
     private void Add(double[] numbers)

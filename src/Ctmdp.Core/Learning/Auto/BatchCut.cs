@@ -27,9 +27,7 @@ internal sealed record BatchCut(int Runs, int BlockSize, int LongestStint)
     private static readonly Grain OfBlackBoxes = new(ShortestBlock: 16, EventsPerBlock: 500, LongestStint: 256);
 
     /// <summary>Whether some blocks send no lessons.</summary>
-    public bool HasLaterBlocks => !SendsLessons(BlockCount - 1);
-
-    private int BlockCount => (Runs + BlockSize - 1) / BlockSize;
+    public bool HasLaterBlocks => !SendsLessons(BlocksIn(Runs) - 1);
 
     /// <summary>The shortest blocks whose events repay their own costs.</summary>
     public static BatchCut For(ControlledSystem system, KernelPlan plan, int runs, double eventsPerRun)
@@ -46,6 +44,8 @@ internal sealed record BatchCut(int Runs, int BlockSize, int LongestStint)
     /// to the sums of the states that it has, so what is sent does not grow with the batch.
     /// </summary>
     public bool SendsLessons(int block) => block * BlockSize < TeachingRuns;
+
+    public int BlocksIn(int runs) => (runs + BlockSize - 1) / BlockSize;
 
     /// <summary>A block's share of the sampled decisions.</summary>
     public int SampledIn(int block) => SampledBefore(block + 1) - SampledBefore(block);

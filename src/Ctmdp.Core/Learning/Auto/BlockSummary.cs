@@ -22,6 +22,27 @@ internal readonly ref struct BlockSummary
     /// <summary>In the first blocks of a batch, a lesson for the table from each marked state.</summary>
     public required ReadOnlySpan<Lesson> Lessons { get; init; }
 
+    public static BlockSummary Of(ScoredRun[] runs, int recorded, ReadOnlySpan<double> sample)
+    {
+        var lessons = new List<Lesson>();
+        foreach (var run in runs)
+        {
+            lessons.AddRange(run.Lessons.AsSpan());
+        }
+
+        return new()
+        {
+            Values = Tally.Of(Array.ConvertAll(runs, run => run.Value)) with { Events = runs.Sum(run => run.Events) },
+            Scores = Tally.Of(Array.ConvertAll(runs, run => run.Score)),
+            Penalties = Tally.Of(Array.ConvertAll(runs, run => run.Penalty)),
+            Recorded = recorded,
+            Marks = runs.Sum(run => run.Marks),
+            Trust = runs.Sum(run => run.Trust),
+            Sample = sample,
+            Lessons = CollectionsMarshal.AsSpan(lessons),
+        };
+    }
+
     public static BlockSummary FromNumbers(ReadOnlySpan<double> numbers) =>
         new()
         {

@@ -3,50 +3,40 @@ using Ctmdp.Engine;
 namespace Ctmdp.Auto;
 
 /// <summary>
-/// Sorts the logs of a stint's runs, which end in any order, into their blocks. Each block is read as soon as it is
-/// whole, while its logs are still in the cache.
+/// Scores a stint's runs, which end in any order, and sorts them into their blocks. Each block is read as soon as it is
+/// whole, while it is still in the cache.
 /// </summary>
-internal sealed class Collator
+internal sealed class Collator(Block stint, BatchCut cut, RunScorer scorer, ITapeReader reader, Workbench bench)
 {
-    private readonly int blockSize;
-    private readonly int firstBlock;
-    private readonly ITapeReader reader;
-    private readonly Stack<RunLog> spare;
-    private readonly RunLog[] logs;
-
-    /// <summary>For each block, the number of its runs that have ended.</summary>
-    private readonly int[] ended;
-
-    public Collator(Block stint, int blockSize, ITapeReader reader, Stack<RunLog> spare)
-    {
-        this.blockSize = blockSize;
-        this.reader = reader;
-        this.spare = spare;
-        firstBlock = (int)(stint.First / blockSize);
-        logs = new RunLog[stint.Count];
-        ended = new int[(stint.Count + blockSize - 1) / blockSize];
-        Summaries = new double[ended.Length][];
-    }
+    private readonly int firstBlock = (int)(stint.First / cut.BlockSize);
+    private readonly OpenBlock?[] open = new OpenBlock?[cut.BlocksIn(stint.Count)];
 
     /// <summary>Each block's <see cref="BlockSummary"/> as numbers, once all runs have ended.</summary>
-    public double[][] Summaries { get; }
+    public double[][] Summaries { get; } = new double[cut.BlocksIn(stint.Count)][];
 
     /// <summary>Takes the log of a run, which is counted from the stint's first.</summary>
     public void Take(int run, RunLog log)
     {
-        var block = run / blockSize;
-        var first = block * blockSize;
-        var own = logs.AsSpan(first, Math.Min(blockSize, logs.Length - first));
-        logs[run] = log;
-        if (++ended[block] < own.Length)
+        var (index, place) = Math.DivRem(run, cut.BlockSize);
+        var block = open[index] ??= Open(index);
+        block.Runs[place] = scorer.Score(log, cut.SendsLessons(firstBlock + index), block.Shelf);
+        block.Ended++;
+        if (block.Ended == block.Runs.Length)
         {
-            return;
+            Summaries[index] = reader.Read(block.Runs, cut.SampledIn(firstBlock + index));
+            block.Shelf.Clear();
+            open[index] = null;
         }
+    }
 
-        Summaries[block] = reader.Read(firstBlock + block, own);
-        foreach (var read in own)
-        {
-            spare.Push(read);
-        }
+    private OpenBlock Open(int index)
+    {
+        var runs = Math.Min(cut.BlockSize, stint.Count - (index * cut.BlockSize));
+        return new OpenBlock(new ScoredRun[runs], new Shelf(bench.SpareSlabs));
+    }
+
+    private sealed record OpenBlock(ScoredRun[] Runs, Shelf Shelf)
+    {
+        public int Ended { get; set; }
     }
 }

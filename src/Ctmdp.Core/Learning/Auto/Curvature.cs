@@ -3,117 +3,116 @@ using Ctmdp.Engine;
 
 namespace Ctmdp.Auto;
 
-/// <summary>The least-squares problems of one step, over some of its sampled decisions.</summary>
+/// <summary>The least-squares problems of one step, over each of some groups of its sampled decisions.</summary>
 internal interface ICurvature : IDisposable
 {
+    /// <summary>Takes in a group's decisions, given the mass of the whole sample.</summary>
+    void Load(int group, ReadOnlySpan<double> decisions, double mass);
+
     /// <summary>
     /// The Fisher matrix, for each unit of mass, times the <see cref="KernelPlan.Differences"/> of some weights.
     /// </summary>
-    double[] Fisher(double[] differences);
+    double[] Fisher(int group, double[] differences);
 
     /// <summary>The mean over the sample of the kernels times their sum under a vector of weights.</summary>
-    double[] Gram(double[] vector);
+    double[] Gram(int group, double[] vector);
 
     /// <summary>The mean over the sample of the kernels times the advantage.</summary>
-    double[] KernelsTimesAdvantage();
+    double[] KernelsTimesAdvantage(int group);
 }
 
 /// <inheritdoc/>
-internal sealed unsafe class Curvature<T> : ICurvature
+internal sealed unsafe class Curvature<T>(KernelLayout layout, SoftMax softMax, int groups) : ICurvature
     where T : unmanaged, ILanes<T>
 {
     private const int Lanes = Frame.Lanes;
 
-    private readonly List<Page> pages = [];
-    private readonly KernelLayout layout;
-    private readonly SoftMax softMax;
-    private readonly SampleRows rows;
-    private readonly KernelSums<T> optionSums;
-    private readonly KernelSums<T> baselineSums;
-    private readonly Frame scratch;
+    private readonly List<Page>[] pages = [.. Enumerable.Range(0, groups).Select(_ => new List<Page>())];
+    private readonly SampleRows rows = SampleRows.For(layout, softMax.Options);
+    private readonly Lender<Room> rooms = new(() => new Room(layout, softMax));
 
-    /// <summary>From its own decisions, and the mass of the whole sample.</summary>
-    public Curvature(KernelLayout layout, SoftMax softMax, ReadOnlySpan<double> sample, double mass)
+    public void Load(int group, ReadOnlySpan<double> decisions, double mass)
     {
-        this.layout = layout;
-        this.softMax = softMax;
-        rows = SampleRows.For(layout, softMax.Options);
-        optionSums = softMax.NewSums<T>(layout);
-        baselineSums = new(layout, 1);
-        scratch = new Frame(softMax.Options);
-        for (var first = 0; first < sample.Length; first += Lanes * rows.Count)
+        for (var first = 0; first < decisions.Length; first += Lanes * rows.Count)
         {
-            pages.Add(PageFrom(sample[first..], mass));
+            pages[group].Add(PageFrom(decisions[first..], mass));
         }
     }
 
-    [MethodImpl(Jit.Hot)]
-    public double[] Fisher(double[] differences)
+    public double[] Fisher(int group, double[] differences) =>
+        rooms.Lend(room => Fisher(pages[group], differences, room));
+
+    public double[] Gram(int group, double[] vector) => rooms.Lend(room => Gram(pages[group], vector, room));
+
+    public double[] KernelsTimesAdvantage(int group) => rooms.Lend(room => KernelsTimesAdvantage(pages[group], room));
+
+    public void Dispose()
     {
+        Array.ForEach(pages, own => own.ForEach(page => page.Dispose()));
+        Array.ForEach(rooms.Returned, room => room.Dispose());
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void AddKernelsTimes(Page page, double* factors, Room room)
+    {
+        var shares = page.Shares;
+        var scratch = room.Scratch.Start;
+        for (var i = 0; i < Lanes; i += T.Count)
+        {
+            (T.Load(factors + i) * T.Load(shares + i)).Store(scratch + i);
+        }
+
+        room.BaselineSums.Add(0, page.Kernels, scratch);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private double[] Fisher(List<Page> own, double[] differences, Room room)
+    {
+        var scratch = room.Scratch;
         fixed (double* weights = differences)
         {
-            foreach (var page in pages)
+            foreach (var page in own)
             {
                 scratch.Rows(0, softMax.Options).Clear();
                 page.Kernels.AddSums(weights, page.Possible, page.Possible.Length, scratch.Start);
                 softMax.Centre<T>(page.Decisions[rows.FirstOdds], page.Possible, page.FisherWeights, scratch.Start);
-                optionSums.Add(page.Possible, page.Kernels, scratch.Start);
+                room.OptionSums.Add(page.Possible, page.Kernels, scratch.Start);
             }
         }
 
-        return softMax.Drain(optionSums, layout.Size);
+        return softMax.Drain(room.OptionSums, layout.Size);
     }
 
     [MethodImpl(Jit.Hot)]
-    public double[] Gram(double[] vector)
+    private double[] Gram(List<Page> own, double[] vector, Room room)
     {
         fixed (double* weights = vector)
         {
-            foreach (var page in pages)
+            foreach (var page in own)
             {
-                scratch.Rows(0).Clear();
-                page.Kernels.AddSum(weights, scratch.Start);
-                AddKernelsTimes(page, scratch.Start);
+                room.Scratch.Rows(0).Clear();
+                page.Kernels.AddSum(weights, room.Scratch.Start);
+                AddKernelsTimes(page, room.Scratch.Start, room);
             }
         }
 
-        return DrainBaselineSums();
+        return DrainBaselineSums(room);
     }
 
-    public double[] KernelsTimesAdvantage()
+    private double[] KernelsTimesAdvantage(List<Page> own, Room room)
     {
-        foreach (var page in pages)
+        foreach (var page in own)
         {
-            AddKernelsTimes(page, page.Decisions[SampleRows.Advantage]);
+            AddKernelsTimes(page, page.Decisions[SampleRows.Advantage], room);
         }
 
-        return DrainBaselineSums();
+        return DrainBaselineSums(room);
     }
 
-    public void Dispose()
-    {
-        pages.ForEach(page => page.Dispose());
-        optionSums.Dispose();
-        baselineSums.Dispose();
-        scratch.Dispose();
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void AddKernelsTimes(Page page, double* factors)
-    {
-        var shares = page.Shares;
-        for (var i = 0; i < Lanes; i += T.Count)
-        {
-            (T.Load(factors + i) * T.Load(shares + i)).Store(scratch.Start + i);
-        }
-
-        baselineSums.Add(0, page.Kernels, scratch.Start);
-    }
-
-    private double[] DrainBaselineSums()
+    private double[] DrainBaselineSums(Room room)
     {
         var result = new double[layout.Size];
-        baselineSums.Drain(result);
+        room.BaselineSums.Drain(result);
         return result;
     }
 
@@ -141,6 +140,23 @@ internal sealed unsafe class Curvature<T> : ICurvature
         }
 
         return page;
+    }
+
+    /// <summary>The memory in which one thread works out a product. Its sums are empty between products.</summary>
+    private sealed class Room(KernelLayout layout, SoftMax softMax) : IDisposable
+    {
+        public KernelSums<T> OptionSums { get; } = softMax.NewSums<T>(layout);
+
+        public KernelSums<T> BaselineSums { get; } = new(layout, 1);
+
+        public Frame Scratch { get; } = new(softMax.Options);
+
+        public void Dispose()
+        {
+            OptionSums.Dispose();
+            BaselineSums.Dispose();
+            Scratch.Dispose();
+        }
     }
 
     /// <summary>A sampled decision in each lane, with what every product over them needs.</summary>

@@ -23,75 +23,25 @@ internal readonly record struct SampleRows(int Inputs, int Options)
     public static SampleRows For(KernelLayout layout, int options) => new(layout.Inputs.Count + 1, options);
 }
 
-/// <summary>Draws recorded decisions in proportion to their mass: their openness times their weight.</summary>
+/// <summary>Draws a block's decisions in proportion to their mass: their openness times their weight.</summary>
 internal sealed unsafe class DecisionSample<T>(PageRows rows, SoftMax softMax)
     where T : unmanaged, ILanes<T>
 {
     private const int Lanes = Frame.Lanes;
 
-    /// <summary>Systematic sampling: a draw at each equal step of mass. See <see cref="SampleRows"/>.</summary>
+    private readonly List<double> masses = [];
+    private readonly List<double> advantages = [];
+    private readonly List<double> pageMasses = [];
+
+    /// <summary>Takes note of the next page, once its advantages are known.</summary>
     [MethodImpl(Jit.Hot)]
-    public List<double> Draw(ReadOnlySpan<Frame> pages, int count)
+    public void Note(Frame page)
     {
-        var sample = new List<double>();
-        if (count == 0)
-        {
-            return sample;
-        }
-
-        var masses = stackalloc double[Lanes];
-        var pageMasses = new double[pages.Length];
-        for (var page = 0; page < pages.Length; page++)
-        {
-            pageMasses[page] = FindMasses(pages[page], masses);
-        }
-
-        var step = pageMasses.Sum() / count;
-        var untilNextDraw = step / 2;
-        for (var page = 0; page < pages.Length && step > 0; page++)
-        {
-            if (pageMasses[page] <= untilNextDraw)
-            {
-                untilNextDraw -= pageMasses[page];
-                continue;
-            }
-
-            FindMasses(pages[page], masses);
-            for (var lane = 0; lane < Lanes; lane++)
-            {
-                var mass = masses[lane];
-                var isDrawn = mass > untilNextDraw && mass > 0;
-                var draws = isDrawn ? Math.Ceiling((mass - untilNextDraw) / step) : 0;
-                untilNextDraw += (draws * step) - mass;
-                if (draws > 0)
-                {
-                    Append(sample, pages[page], lane, draws * step);
-                }
-            }
-        }
-
-        return sample;
-    }
-
-    [MethodImpl(Jit.Hot)]
-    private void Append(List<double> sample, Frame page, int lane, double mass)
-    {
-        sample.Add(mass);
-        sample.Add(page[PageRows.Advantage][lane]);
-        for (var row = PageRows.FirstInput; row < rows.Odds(rows.Options); row++)
-        {
-            sample.Add(page[row][lane]);
-        }
-    }
-
-    /// <summary>Writes each decision's mass, and returns their sum.</summary>
-    [MethodImpl(Jit.Hot)]
-    private double FindMasses(Frame page, double* masses)
-    {
+        var own = stackalloc double[Lanes];
         for (var i = 0; i < Lanes; i += T.Count)
         {
             var openness = softMax.Openness<T>(page[rows.Odds(0)] + i);
-            (openness * T.Load(page[PageRows.Weight] + i)).Store(masses + i);
+            (openness * T.Load(page[PageRows.Weight] + i)).Store(own + i);
         }
 
         // Two sums, so that an addition need not wait for the one before.
@@ -99,10 +49,50 @@ internal sealed unsafe class DecisionSample<T>(PageRows rows, SoftMax softMax)
         var odd = 0.0;
         for (var lane = 0; lane < Lanes; lane += 2)
         {
-            even += masses[lane];
-            odd += masses[lane + 1];
+            even += own[lane];
+            odd += own[lane + 1];
         }
 
-        return even + odd;
+        pageMasses.Add(even + odd);
+        masses.AddRange(new ReadOnlySpan<double>(own, Lanes));
+        advantages.AddRange(page.Rows(PageRows.Advantage));
+    }
+
+    /// <summary>
+    /// Systematic sampling: a draw at each equal step of mass. See <see cref="SampleRows"/>. It then forgets the pages.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    public List<double> Draw(DecisionCursor decisions, int count)
+    {
+        var sample = new List<double>();
+        var step = count > 0 ? pageMasses.Sum() / count : 0;
+        var untilNextDraw = step / 2;
+        for (var page = 0; page < pageMasses.Count && step > 0; page++)
+        {
+            if (pageMasses[page] <= untilNextDraw)
+            {
+                untilNextDraw -= pageMasses[page];
+                continue;
+            }
+
+            for (var index = page * Lanes; index < (page + 1) * Lanes; index++)
+            {
+                var mass = masses[index];
+                var isDrawn = mass > untilNextDraw && mass > 0;
+                var draws = isDrawn ? Math.Ceiling((mass - untilNextDraw) / step) : 0;
+                untilNextDraw += (draws * step) - mass;
+                if (draws > 0)
+                {
+                    sample.Add(draws * step);
+                    sample.Add(advantages[index]);
+                    sample.AddRange(decisions.At(index)[PageRows.FirstInput..rows.Odds(rows.Options)]);
+                }
+            }
+        }
+
+        masses.Clear();
+        advantages.Clear();
+        pageMasses.Clear();
+        return sample;
     }
 }

@@ -25,8 +25,9 @@ internal sealed class SharedCurvature : IDisposable
     /// <summary>The ranks among which the groups are shared, if they are.</summary>
     private readonly Cluster? ranks;
 
-    /// <summary>The groups of this rank.</summary>
-    private readonly ICurvature[] groups;
+    /// <summary>The number of groups that this rank has.</summary>
+    private readonly int ownGroups;
+    private readonly ICurvature curvature;
 
     public SharedCurvature(KernelLayout layout, SoftMax softMax, List<double> sample, Means means)
     {
@@ -45,16 +46,17 @@ internal sealed class SharedCurvature : IDisposable
         var count = (int)Math.Clamp(work / LeastWorkPerGroup, 1, Math.Clamp(pages.Count, 1, MostGroups));
         ranks = work >= LeastWorkForRanks ? means.Ranks : null;
         var own = new IndexRange(0, count).Part(ranks?.Rank ?? 0, ranks?.Size ?? 1);
-        groups = new ICurvature[own.Count];
-        crew.Run(own.Count, group => groups[group] = GroupOf(pages.Part(own.First + group, count)));
+        ownGroups = own.Count;
+        curvature = means.IsWide
+            ? new Curvature<Wide>(layout, softMax, ownGroups)
+            : new Curvature<Portable>(layout, softMax, ownGroups);
+        crew.Run(ownGroups, Load);
 
-        ICurvature GroupOf(IndexRange some)
+        void Load(int group)
         {
+            var some = pages.Part(own.First + group, count);
             var end = Math.Min(sample.Count, some.End * pageLength);
-            var decisions = CollectionsMarshal.AsSpan(sample)[(some.First * pageLength)..end];
-            return means.IsWide
-                ? new Curvature<Wide>(layout, softMax, decisions, Mass)
-                : new Curvature<Portable>(layout, softMax, decisions, Mass);
+            curvature.Load(group, CollectionsMarshal.AsSpan(sample)[(some.First * pageLength)..end], Mass);
         }
     }
 
@@ -65,18 +67,18 @@ internal sealed class SharedCurvature : IDisposable
     public double[] Fisher(double[] vector)
     {
         var differences = KernelPlan.DifferencesOf(vector, softMax.Choices, layout.Size);
-        return Total(group => group.Fisher(differences));
+        return Total(group => curvature.Fisher(group, differences));
     }
 
     /// <inheritdoc cref="ICurvature.Gram"/>
-    public double[] Gram(double[] vector) => Total(group => group.Gram(vector));
+    public double[] Gram(double[] vector) => Total(group => curvature.Gram(group, vector));
 
     /// <inheritdoc cref="ICurvature.KernelsTimesAdvantage"/>
-    public double[] KernelsTimesAdvantage() => Total(group => group.KernelsTimesAdvantage());
+    public double[] KernelsTimesAdvantage() => Total(curvature.KernelsTimesAdvantage);
 
-    public void Dispose() => Array.ForEach(groups, group => group.Dispose());
+    public void Dispose() => curvature.Dispose();
 
-    private double[] Total(Func<ICurvature, double[]> product)
+    private double[] Total(Func<int, double[]> product)
     {
         var products = ranks is null ? OwnProducts() : ranks.Pool(mark: [Mass], OwnProducts);
         foreach (var other in products.AsSpan(1))
@@ -88,8 +90,8 @@ internal sealed class SharedCurvature : IDisposable
 
         double[][] OwnProducts()
         {
-            var own = new double[groups.Length][];
-            crew.Run(groups.Length, group => own[group] = product(groups[group]));
+            var own = new double[ownGroups][];
+            crew.Run(ownGroups, group => own[group] = product(group));
             return own;
         }
     }

@@ -16,6 +16,7 @@ internal readonly record struct StateValue(double Mean, double Trust);
 /// <param name="Cells">A key, a count and a mean for each cell; nothing if the table is not in use.</param>
 internal sealed record StateValues(ValueList<double> Cells)
 {
+    /// <summary>The number of cells.</summary>
     public const int Size = 1 << SizeBits;
 
     /// <summary>The parts of a run's time that a key tells apart. With more, each would recur less often.</summary>

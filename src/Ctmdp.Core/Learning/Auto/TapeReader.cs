@@ -10,8 +10,11 @@ namespace Ctmdp.Auto;
 /// </summary>
 internal interface ITapeReader : IDisposable
 {
-    /// <summary>Adds a block to the bench's sums, and returns its <see cref="BlockSummary"/> as numbers.</summary>
-    double[] Read(int block, ReadOnlySpan<RunLog> logs);
+    /// <summary>
+    /// Adds a block's gradient to the sums, and returns its <see cref="BlockSummary"/>, with so many sampled decisions,
+    /// as numbers.
+    /// </summary>
+    double[] Read(ScoredRun[] runs, int sampled);
 }
 
 /// <inheritdoc/>
@@ -20,83 +23,49 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
 {
     private const int Lanes = Frame.Lanes;
 
-    private readonly Problem problem;
     private readonly KernelPlan plan;
     private readonly Scoring scoring;
-    private readonly BatchCut cut;
-    private readonly Workbench bench;
+    private readonly BatchSums sums;
     private readonly PageRows rows;
     private readonly SoftMax softMax;
     private readonly RestOfRun rest;
+    private readonly DecisionSample<T> sample;
     private readonly KernelLanes<T> kernels;
     private readonly Lazy<KernelSums<T>> plainSums;
     private readonly Lazy<TabledSums<T>> tabledSums;
+    private readonly Frame page;
     private readonly Frame baselines = new(1);
     private readonly Frame slopes;
     private readonly List<int> possible = [];
-    private readonly List<Lesson> lessons = [];
 
-    /// <summary>A run's score as it counts after none of its marks, after one, and so on.</summary>
-    private readonly List<double> scoresAfterMarks = [];
-
-    public TapeReader(Problem problem, KernelPlan plan, Scoring scoring, BatchCut cut, Workbench bench)
+    public TapeReader(Problem problem, KernelPlan plan, Scoring scoring, BatchSums sums)
     {
-        this.problem = problem;
         this.plan = plan;
         this.scoring = scoring;
-        this.cut = cut;
-        this.bench = bench;
-        rows = new(plan.InputRows.Length, problem.System.Options.Count, plan.Choices.Length);
+        this.sums = sums;
+        rows = PageRows.For(plan);
         softMax = SoftMax.Of(problem);
         rest = new(problem, scoring);
+        sample = new(rows, softMax);
         kernels = new(plan.Layout);
         plainSums = new(() => softMax.NewSums<T>(plan.Layout));
         tabledSums = new(() => new(plan.Tables!));
+        page = new(rows.Count);
         slopes = new(softMax.Options);
     }
 
-    public double[] Read(int block, ReadOnlySpan<RunLog> logs)
+    public double[] Read(ScoredRun[] runs, int sampled)
     {
-        var values = new double[logs.Length];
-        var penalties = new double[logs.Length];
-        var scores = new double[logs.Length];
-        var events = 0L;
-        var recorded = 0;
-        var marks = 0;
-        var trust = 0.0;
-        lessons.Clear();
-        for (var run = 0; run < logs.Length; run++)
-        {
-            var log = logs[run];
-            values[run] = log.Value;
-            penalties[run] = PenaltyOf(log);
-            scores[run] = (problem.Sign * log.Value) - (scoring.PenaltyWeight * penalties[run]);
-            trust += ScoreDecisions(log, scores[run], cut.SendsLessons(block));
-            events += log.Events;
-            recorded += log.Count;
-            marks += log.Marks.Length;
-        }
-
-        var pages = bench.Paginate(logs, rows.Count);
-        bench.Sums.AddGradient(Gradient(pages, recorded));
-        var sample = new DecisionSample<T>(rows, softMax).Draw(pages, cut.SampledIn(block));
-        var summary = new BlockSummary
-        {
-            Values = Tally.Of(values) with { Events = events },
-            Scores = Tally.Of(scores),
-            Penalties = Tally.Of(penalties),
-            Recorded = recorded,
-            Marks = marks,
-            Trust = trust,
-            Sample = CollectionsMarshal.AsSpan(sample),
-            Lessons = CollectionsMarshal.AsSpan(lessons),
-        };
-        return summary.ToNumbers();
+        var recorded = runs.Sum(run => run.Decisions.Count / rows.Count);
+        sums.AddGradient(Gradient(new DecisionCursor(runs, rows.Count), recorded));
+        var drawn = sample.Draw(new DecisionCursor(runs, rows.Count), sampled);
+        return BlockSummary.Of(runs, recorded, CollectionsMarshal.AsSpan(drawn)).ToNumbers();
     }
 
     public void Dispose()
     {
         kernels.Dispose();
+        page.Dispose();
         baselines.Dispose();
         slopes.Dispose();
         DisposeIfMade(plainSums);
@@ -112,85 +81,27 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
         }
     }
 
-    /// <summary>0 for a success, and where distances were not tracked.</summary>
-    private double PenaltyOf(RunLog log)
+    /// <summary>Finds each decision's advantage, and adds up the gradient.</summary>
+    private double[] Gradient(DecisionCursor decisions, int count)
     {
-        var succeeded = (log.Value == 1) == (problem.Sign > 0);
-        return log.Ending is { } ending && !succeeded ? Closeness.Penalty(problem, ending) : 0;
-    }
-
-    /// <summary>
-    /// Gives each decision its run's score, with part of the later luck replaced by what the table expects at the
-    /// marked states on the way (generalised advantage estimation: Schulman and others, 2016). It notes what each mark
-    /// teaches, and returns the table's trust in them, added up.
-    /// </summary>
-    [MethodImpl(Jit.Hot)]
-    private double ScoreDecisions(RunLog log, double score, bool sendsLessons)
-    {
-        var marks = log.Marks;
-        CollectionsMarshal.SetCount(scoresAfterMarks, marks.Length + 1);
-        var scores = CollectionsMarshal.AsSpan(scoresAfterMarks);
-        var table = scoring.Table;
-        var perSpread = 1 / scoring.Spread;
-        var totalTrust = 0.0;
-        for (var index = marks.Length - 1; index >= 0; index--)
-        {
-            var mark = marks[index];
-            var known = table.Find(mark.Key);
-            var toGo = rest.Scored(score, mark.Earned);
-            if (sendsLessons)
-            {
-                lessons.Add(new Lesson(mark.Key, toGo));
-            }
-            else if (known.Trust > 0)
-            {
-                bench.Sums.AddRecurrence(StateValues.CellOf(mark.Key), (toGo - known.Mean) * perSpread);
-            }
-
-            scores[index + 1] = score;
-            totalTrust += known.Trust;
-            score += scoring.Reliance * known.Trust * (known.Mean - toGo);
-        }
-
-        scores[0] = score;
-        SetScores(log.Decisions, scores);
-        return totalTrust;
-    }
-
-    [MethodImpl(Jit.Inline)]
-    private void SetScores(Span<double> decisions, ReadOnlySpan<double> afterMarks)
-    {
-        var size = rows.Count;
-        for (var at = 0; at < decisions.Length; at += size)
-        {
-            var marksSoFar = double.ConvertToIntegerNative<int>(decisions[at + PageRows.MarksSoFar]);
-            decisions[at + PageRows.Score] = afterMarks[marksSoFar];
-        }
-    }
-
-    /// <summary>Finds each scored decision's advantage, and adds up the gradient.</summary>
-    private double[] Gradient(ReadOnlySpan<Frame> pages, int decisions)
-    {
-        var isTabled = plan.Tables?.Pay(decisions) == true;
+        var isTabled = plan.Tables?.Pay(count) == true;
         var inputRows = rows.InputRows;
-        fixed (double* baselineWeights = scoring.Baseline.Span)
+        for (var first = 0; first < count; first += Lanes)
         {
-            foreach (var page in pages)
+            TurnPage(decisions, first, Math.Min(Lanes, count - first));
+            kernels.MoveTo(page.Start, inputRows);
+            FindBaselines();
+            FindAdvantages();
+            sample.Note(page);
+            softMax.Slopes<T>(page, rows, slopes.Start, possible);
+            var options = CollectionsMarshal.AsSpan(possible);
+            if (isTabled)
             {
-                kernels.MoveTo(page.Start, inputRows);
-                baselines.Rows(0).Clear();
-                kernels.AddSum(baselineWeights, baselines.Start);
-                FindAdvantages(page);
-                softMax.Slopes<T>(page, rows, slopes.Start, possible);
-                var options = CollectionsMarshal.AsSpan(possible);
-                if (isTabled)
-                {
-                    tabledSums.Value.Add(new Points(page, inputRows, Lanes), options, slopes.Start);
-                }
-                else
-                {
-                    plainSums.Value.Add(options, kernels, slopes.Start);
-                }
+                tabledSums.Value.Add(new Points(page, inputRows, Lanes), options, slopes.Start);
+            }
+            else
+            {
+                plainSums.Value.Add(options, kernels, slopes.Start);
             }
         }
 
@@ -199,9 +110,38 @@ internal sealed unsafe class TapeReader<T> : ITapeReader
             : softMax.Drain(plainSums.Value, plan.Layout.Size);
     }
 
+    /// <summary>Puts some decisions in the first lanes of the page, and zeros in the others.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void TurnPage(DecisionCursor decisions, int first, int count)
+    {
+        if (count < Lanes)
+        {
+            page.Rows(0, rows.Count).Clear();
+        }
+
+        for (var lane = 0; lane < count; lane++)
+        {
+            var target = page.Start + lane;
+            foreach (var number in decisions.At(first + lane))
+            {
+                *target = number;
+                target += Lanes;
+            }
+        }
+    }
+
+    private void FindBaselines()
+    {
+        baselines.Rows(0).Clear();
+        fixed (double* weights = scoring.Baseline.Span)
+        {
+            kernels.AddSum(weights, baselines.Start);
+        }
+    }
+
     /// <summary>The one place where a run's score enters the gradient.</summary>
     [MethodImpl(Jit.Hot)]
-    private void FindAdvantages(Frame page)
+    private void FindAdvantages()
     {
         var restOfRun = rest;
         var spread = scoring.Spread;

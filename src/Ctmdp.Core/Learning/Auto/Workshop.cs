@@ -8,21 +8,13 @@ internal sealed class Workshop(Workshop.Store store, int weights, bool hasRecurr
     /// <summary>The sums are added in stretches of this many numbers, which threads can share.</summary>
     private const int NumbersPerStretch = 4096;
 
-    private readonly ConcurrentStack<Workbench> free = [];
-
-    /// <summary>Lends a bench for some work. If that fails, the bench is dropped with what it holds.</summary>
-    public TResult Lend<TResult>(Func<Workbench, TResult> work)
-    {
-        var bench = free.TryPop(out var used) ? used : Fetch();
-        var result = work(bench);
-        free.Push(bench);
-        return result;
-    }
+    public Lender<Workbench> Benches { get; } = new(() => store.Fetch(weights));
 
     /// <summary>Adds up the sums of all threads and ranks, has them read, and puts the benches away clean.</summary>
     public void Close(RunOptions options, Action<BatchSums> read)
     {
-        Workbench[] benches = free.IsEmpty ? [Fetch()] : [.. free];
+        // A rank may have had no block.
+        var benches = Benches.Returned is [_, ..] used ? used : [store.Fetch(weights)];
         var all = Array.ConvertAll(benches, bench => bench.Sums.InUse(hasRecurrences));
         var whole = new IndexRange(0, all[0].Length);
         var parts = all.Length == 1 ? 0 : 1 + (whole.Count / NumbersPerStretch);
@@ -30,7 +22,7 @@ internal sealed class Workshop(Workshop.Store store, int weights, bool hasRecurr
         options.Cluster?.AddUp(all[0].Span);
         read(benches[0].Sums);
         all[0].Span.Clear();
-        store.PushRange(benches);
+        store.Keep(benches);
     }
 
     private static void MoveToFirst(Memory<long>[] all, IndexRange stretch)
@@ -44,8 +36,14 @@ internal sealed class Workshop(Workshop.Store store, int weights, bool hasRecurr
         }
     }
 
-    private Workbench Fetch() => store.TryPop(out var kept) && kept.Sums.Weights == weights ? kept : new(weights);
-
     /// <summary>Clean benches, between batches.</summary>
-    public sealed class Store : ConcurrentStack<Workbench>;
+    public sealed class Store
+    {
+        private readonly ConcurrentStack<Workbench> kept = [];
+
+        public Workbench Fetch(int weights) =>
+            kept.TryPop(out var bench) && bench.Sums.Weights == weights ? bench : new(weights);
+
+        public void Keep(Workbench[] benches) => kept.PushRange(benches);
+    }
 }

@@ -31,6 +31,9 @@ internal readonly record struct PageRows(int Inputs, int Options, int Choices)
 
     public int Time => FirstInput + Inputs - 1;
 
+    public static PageRows For(KernelPlan plan) =>
+        new(plan.InputRows.Length, plan.Choices.Sum(choice => choice.Count), plan.Choices.Length);
+
     /// <summary>The probability that an option had, or 0 in a choice that was not open.</summary>
     public int Odds(int option) => FirstInput + Inputs + option;
 

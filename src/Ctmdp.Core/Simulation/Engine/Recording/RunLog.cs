@@ -16,13 +16,13 @@ internal readonly record struct Ending(double ClosestDistance, double LastDistan
 /// <summary>What a <see cref="Tape"/> holds of one run. It does not depend on the runs in the other lanes.</summary>
 internal sealed class RunLog
 {
+    /// <summary>Room past this is given back, or in time every log would have that of the longest run.</summary>
+    private const int MostKept = 1 << 15;
+
     private double[] numbers = [];
     private int length;
     private Mark[] marks = [];
     private int markCount;
-
-    /// <summary>The number of recorded decisions.</summary>
-    public int Count { get; private set; }
 
     /// <summary>The decisions, one after another, each laid out by <see cref="PageRows"/>.</summary>
     public Span<double> Decisions => numbers.AsSpan(0, length);
@@ -57,15 +57,15 @@ internal sealed class RunLog
             Array.Resize(ref numbers, length + (length / 2) + size);
         }
 
-        Count++;
         length += size;
         return numbers.AsSpan(length - size, size);
     }
 
     public void Clear()
     {
-        Count = 0;
         length = 0;
         markCount = 0;
+        numbers = numbers.Length > MostKept ? [] : numbers;
+        marks = marks.Length > MostKept ? [] : marks;
     }
 }

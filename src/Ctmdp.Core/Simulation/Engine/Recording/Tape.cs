@@ -27,9 +27,9 @@ internal sealed record TapeSettings(
 /// </remarks>
 /// <param name="rows">The rows of the engine's frame.</param>
 /// <param name="settings">What to record.</param>
-/// <param name="spare">Logs that have been read, and can be used again.</param>
-/// <param name="deliver">Takes the log of each run as it ends, with the run's place among those simulated.</param>
-internal sealed unsafe class Tape(Rows rows, TapeSettings settings, Stack<RunLog> spare, Action<int, RunLog> deliver)
+/// <param name="logs">An empty log for each lane.</param>
+/// <param name="deliver">Reads the log of each run as it ends, with the run's place among those simulated.</param>
+internal sealed unsafe class Tape(Rows rows, TapeSettings settings, RunLog[] logs, Action<int, RunLog> deliver)
     : IDisposable
 {
     private const int Lanes = Frame.Lanes;
@@ -52,10 +52,9 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, Stack<RunLog
     private readonly double markRate = settings.MarkRate;
     private readonly double periodsPerTime = settings.PeriodsPerTime;
     private readonly LaneProgram? distance = settings.Distance;
-    private readonly PageRows layout = new(settings.Plan.InputRows.Length, rows.Options, rows.Choices);
+    private readonly PageRows layout = PageRows.For(settings.Plan);
     private readonly Frame scratch = new(Scratch.FirstShare + rows.Choices);
     private readonly double[] salts = Salts(rows.Variables);
-    private readonly RunLog[] logs = [.. Enumerable.Range(0, Lanes).Select(_ => EmptyLog(spare))];
 
     public int RowsNeeded => distance?.RowsNeeded ?? 0;
 
@@ -85,21 +84,10 @@ internal sealed unsafe class Tape(Rows rows, TapeSettings settings, Stack<RunLog
         log.Events = events;
         log.Ending = distance is null ? null : ending;
         deliver(run, log);
-        logs[lane] = EmptyLog(spare);
-    }
-
-    public void Dispose()
-    {
-        scratch.Dispose();
-        Array.ForEach(logs, spare.Push);
-    }
-
-    private static RunLog EmptyLog(Stack<RunLog> spare)
-    {
-        var log = spare.TryPop(out var used) ? used : new RunLog();
         log.Clear();
-        return log;
     }
+
+    public void Dispose() => scratch.Dispose();
 
     /// <summary>
     /// The low bits of a draw have no say in what it selects, so they serve as one more random number.
