@@ -27,7 +27,7 @@ internal static class Projection
         (string, double)[] large = [("N", 1000), ("I0", 100), ("ki", 0.00012)];
         Markdown.Heading(["Job", "Steps", "Most parts in a step", "Seconds on one core", .. Cores.Select(Label)]);
         PrintRow("`regions`", ModelFile.Load(Launch.Example("regions")).Problem(), runs: 3_000_000);
-        PrintRow("`sis` with 1,000 people", ModelFile.Load(Launch.Example("sis"), large).Problem(), runs: 1_000_000);
+        PrintRow("`sis` with 1,000 people", ModelFile.Load(Launch.Example("sis"), large).Problem(), runs: 3_000_000);
 
         static string Label(int cores) => Invariant($"Times as fast on {cores:N0}");
     }

@@ -155,7 +155,8 @@ internal sealed unsafe class GridTables
     public void Read<T>(double* table, Points points, KernelLanes<T> time, double* scores)
         where T : unmanaged, ILanes<T>
     {
-        var places = stackalloc long[Lanes];
+        var room = stackalloc double[Frame.RoomForRow];
+        var places = (long*)Frame.Aligned(room);
         foreach (var part in Parts)
         {
             part.Cells.Locate<T>(points, part.Terms.Length * Width, places);
@@ -173,7 +174,8 @@ internal sealed unsafe class GridTables
     public void Write<T>(double* table, Points points, KernelLanes<T> time, double* coefficients)
         where T : unmanaged, ILanes<T>
     {
-        var places = stackalloc long[Lanes];
+        var room = stackalloc double[Frame.RoomForRow];
+        var places = (long*)Frame.Aligned(room);
         foreach (var part in Parts)
         {
             part.Cells.Locate<T>(points, part.Terms.Length * Width, places);

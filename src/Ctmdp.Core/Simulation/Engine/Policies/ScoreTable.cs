@@ -75,7 +75,8 @@ internal sealed unsafe class ScoreTable : IScoreTable
     public void Score<T>(Points points, KernelLanes<T> time, ReadOnlySpan<int> options, double* scores)
         where T : unmanaged, ILanes<T>
     {
-        var places = stackalloc long[Lanes];
+        var room = stackalloc double[Frame.RoomForRow];
+        var places = (long*)Frame.Aligned(room);
         var factors = time.Row(TimeLayout.Axes[0].FirstRow);
         cells.Locate<T>(points, terms * others, places);
         fixed (double* table = numbers)

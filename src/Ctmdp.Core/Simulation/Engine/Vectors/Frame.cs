@@ -11,6 +11,9 @@ internal sealed unsafe class Frame : IDisposable
     /// </summary>
     public const int Lanes = 64;
 
+    /// <summary>The numbers in a stretch of memory that holds an aligned row wherever it begins.</summary>
+    public const int RoomForRow = Lanes + (Alignment / sizeof(double));
+
     public static readonly double True = BitConverter.Int64BitsToDouble(-1);
 
     /// <summary>The bytes of the widest vector, and of a cache line.</summary>
