@@ -36,7 +36,7 @@ internal sealed class Workload(RunOptions options, double horizon, double limit)
     public void Reach(double time) =>
         options.Progress?.Invoke((long)(ProgressTicks * (1 - (time / horizon))), ProgressTicks, LatestValue);
 
-    /// <summary>A new array with one value throughout. Touching fresh memory is slow, so the threads share that.</summary>
+    /// <summary>A new array of one value. Touching fresh memory is slow, so the threads share that.</summary>
     public T[] Filled<T>(int length, T value = default)
         where T : unmanaged
     {

@@ -8,7 +8,7 @@ internal sealed class StateIndex(int variables)
 {
     private const int LeastBits = 4;
 
-    /// <summary>How many lookups early a slot is asked for, so that it has come from memory when it is needed.</summary>
+    /// <summary>How many lookups early a slot is asked for, so that it comes from memory in time.</summary>
     private const int LookAhead = 24;
 
     /// <summary>A table is cleared and used again if it has no more slots than this for each state.</summary>
@@ -90,7 +90,7 @@ internal sealed class StateIndex(int variables)
         }
     }
 
-    /// <summary>Adds, in their order, the states that <see cref="FindAll"/> missed, and gives them their numbers.</summary>
+    /// <summary>Adds, in their order, the states that <see cref="FindAll"/> missed, and numbers them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddMissing(StateIndex others, Span<int> numbers)
     {

@@ -83,8 +83,8 @@ public class StintTests
                 .Message;
     }
 
-    // From X = 0, each run earns the time that is left after a jump at rate 2. With one key for each time and state, the
-    // table's mean for the start is that of all runs that began there, whichever way they came to it.
+    // From X = 0, each run earns the time that is left after a jump at rate 2. The table's mean for the start is that
+    // of all the runs, whether they reach it as lessons or as sums.
     [Fact]
     public void LaterBlocksTeachTheTableTheirMean()
     {

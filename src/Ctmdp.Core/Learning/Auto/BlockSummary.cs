@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace Ctmdp.Auto;
 
-/// <summary>One block's part of a <see cref="Batch"/>, which describes the members, apart from its <see cref="BatchSums"/>. It is sent as numbers.</summary>
+/// <summary>
+/// One block's part of a <see cref="Batch"/>, which describes the members, apart from its <see cref="BatchSums"/>. It
+/// is sent as numbers.
+/// </summary>
 internal readonly ref struct BlockSummary
 {
     public required Tally Values { get; init; }

@@ -1,6 +1,6 @@
 namespace Ctmdp.Auto;
 
-/// <summary>Holds the decisions of a block's runs until the last has ended, in slabs that are then used again.</summary>
+/// <summary>Holds the decisions of a block's runs until the last has ended, in slabs that are used again.</summary>
 internal sealed class Shelf(Stack<double[]> spare)
 {
     private const int SlabLength = 1 << 14;

@@ -117,7 +117,9 @@ internal sealed unsafe class GridTables
         return table;
     }
 
-    /// <summary>The reverse: from a table of coefficients, each option's sum of each kernel times those. It leaves the table empty.</summary>
+    /// <summary>
+    /// The reverse: from a table of coefficients, each option's sum of each kernel times those. It empties the table.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public double[] Drain<T>(double* table)
         where T : unmanaged, ILanes<T>
